@@ -1,0 +1,53 @@
+"""A program that reads a PDF on standard input and writes its pages as one tall JPEG.
+
+It is a process of its own because pdfium is not thread-safe, and because a small PDF can take
+any amount of time or memory to draw. The exit status is a `Refusal`, or 0.
+"""
+
+import sys
+from enum import IntEnum
+
+import pypdfium2 as pdfium
+from PIL import Image
+
+MAX_PAGES = 6
+# A4 at 200 dots an inch. Every page is fitted to this, whatever size it claims to be.
+LONG_EDGE = 2339
+GAP = 16
+JPEG_QUALITY = 85
+
+
+class Refusal(IntEnum):
+    BROKEN = 10
+    ENCRYPTED = 11
+    TOO_MANY_PAGES = 12
+    TOO_HEAVY = 13
+
+
+def main() -> None:
+    try:
+        document = pdfium.PdfDocument(sys.stdin.buffer.read())
+        if pdfium.raw.FPDF_GetSecurityHandlerRevision(document) != -1:
+            sys.exit(Refusal.ENCRYPTED)
+        if len(document) > MAX_PAGES:
+            sys.exit(Refusal.TOO_MANY_PAGES)
+        document.init_forms()
+        pages = [page.render(scale=LONG_EDGE / max(page.get_size())).to_pil() for page in document]
+    except pdfium.PdfiumError as error:
+        locked = error.err_code in (pdfium.raw.FPDF_ERR_PASSWORD, pdfium.raw.FPDF_ERR_SECURITY)
+        sys.exit(Refusal.ENCRYPTED if locked else Refusal.BROKEN)
+    _stacked(pages).save(sys.stdout.buffer, "JPEG", quality=JPEG_QUALITY)
+
+
+def _stacked(pages: list[Image.Image]) -> Image.Image:
+    height = sum(page.height + GAP for page in pages) - GAP
+    sheet = Image.new("RGB", (max(page.width for page in pages), height), "gray")
+    top = 0
+    for page in pages:
+        sheet.paste(page, (0, top))
+        top += page.height + GAP
+    return sheet
+
+
+if __name__ == "__main__":
+    main()
