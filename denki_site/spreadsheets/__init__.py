@@ -1,0 +1,17 @@
+"""The one reader of CSV and xlsx files, as Excel saves them. Nothing here needs Django."""
+
+from denki_site.spreadsheets.errors import RowError, RowErrors, SpreadsheetError
+from denki_site.spreadsheets.sheets import Column, Row
+from denki_site.spreadsheets.table import read_table
+from denki_site.spreadsheets.values import parse_decimal, refuse_exponent
+
+__all__ = [
+    "Column",
+    "Row",
+    "RowError",
+    "RowErrors",
+    "SpreadsheetError",
+    "parse_decimal",
+    "read_table",
+    "refuse_exponent",
+]

@@ -1,0 +1,144 @@
+"""What the CSV and xlsx readers share: limits, and finding the headings on a sheet."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from denki_site.japanese.text import compact
+from denki_site.spreadsheets.errors import SpreadsheetError
+
+MAX_BYTES = 20 * 1024 * 1024
+MAX_UNPACKED_BYTES = 200 * 1024 * 1024
+MAX_ROWS = 100_000
+MAX_COLUMNS = 256
+LAST_EXCEL_ROW = 1_048_576
+# The headings are looked for in this many rows that have anything in them.
+HEADING_ROWS = 50
+LONGEST_HEADING = 100
+
+TOO_MANY_ROWS = f"{MAX_ROWS:,}行を超えるファイルは読み込めません。ファイルを分けてください。"
+
+_REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|【[^【】]*】|[*※]必須|[*※:]")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+Line = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column to read, under any of its headings. Messages name it by the first."""
+
+    key: str
+    headings: Sequence[str]
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class Row:
+    """`number` is the one shown in Excel. `cells` has every key, empty for an absent column."""
+
+    number: int
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row that looks most like the headings, and where it has each column."""
+
+    number: int
+    cells: list[str]
+    positions: dict[str, list[int]]
+    missing: list[Column]
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.positions) and not self.missing
+
+    @property
+    def likeness(self) -> tuple[bool, int]:
+        return self.is_complete, len(self.positions)
+
+
+def filled(rows: Iterable[Sequence[str]], start: int = 1) -> Iterator[Line]:
+    """Number the rows as Excel does, and pass on those that hold anything."""
+    for number, cells in enumerate(rows, start):
+        if number > LAST_EXCEL_ROW:
+            raise SpreadsheetError(TOO_MANY_ROWS)
+        if "".join(cells).strip():
+            yield number, list(cells)
+
+
+def find_header(lines: Iterable[Line], columns: Sequence[Column]) -> Header:
+    candidates = (_as_header(line, columns) for line in islice(lines, HEADING_ROWS))
+    return max(candidates, key=lambda header: header.likeness, default=_as_header((0, []), columns))
+
+
+def check_header(header: Header, columns: Sequence[Column]) -> None:
+    if not header.positions:
+        raise SpreadsheetError(
+            f"見出しの行が見つかりません。表の最初の行に{_named(header.missing or columns)}の"
+            "見出しを付け、xlsxか「CSV UTF-8」で保存してください。"
+        )
+    if header.missing:
+        raise SpreadsheetError(
+            f"{header.number}行目の見出しに{_named(header.missing)}の列がありません。"
+            "列を追加するか、見出しを直してください。"
+        )
+    if doubled := [column for column in columns if len(header.positions.get(column.key, ())) > 1]:
+        raise SpreadsheetError(
+            f"{header.number}行目の見出しに{_named(doubled)}の列が複数あります。"
+            "読み込む列を1つだけ残してください。"
+        )
+
+
+def rows_under(header: Header, lines: Iterable[Line], columns: Sequence[Column]) -> list[Row]:
+    """The rows of data, less repeats of the headings and rows with only other columns filled."""
+    headings = _pick(header, header.cells, columns)
+    rows = []
+    for count, (number, line) in enumerate(lines, 1):
+        if count > MAX_ROWS:
+            raise SpreadsheetError(TOO_MANY_ROWS)
+        cells = _pick(header, line, columns)
+        if any(cells.values()) and cells != headings:
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _as_header(line: Line, columns: Sequence[Column]) -> Header:
+    number, cells = line
+    exact = [_heading_key(cell[:LONGEST_HEADING]) for cell in cells[:MAX_COLUMNS]]
+    accepted = {column.key: set(map(_heading_key, column.headings)) for column in columns}
+    known = set().union(*accepted.values())
+    # 単価（円/kWh） stands for 単価, unless that is a heading in its own right.
+    loose = [None if key in known else _REMARK.sub("", key) for key in exact]
+    positions = {}
+    for key, names in accepted.items():
+        found = [index for index, name in enumerate(exact) if name in names]
+        if found := found or [index for index, name in enumerate(loose) if name in names]:
+            positions[key] = found
+    missing = [column for column in columns if column.required and column.key not in positions]
+    return Header(number, cells, positions, missing)
+
+
+def _heading_key(heading: str) -> str:
+    return compact(_unguarded(heading)).casefold().replace("_", "")
+
+
+def _pick(header: Header, line: list[str], columns: Sequence[Column]) -> dict[str, str]:
+    cells = dict.fromkeys((column.key for column in columns), "")
+    for key, (index,) in header.positions.items():
+        if index < len(line):
+            cells[key] = _unguarded(line[index])
+    return cells
+
+
+def _unguarded(cell: str) -> str:
+    """Undo ="0012" and '0012, the two ways of making Excel leave a value alone."""
+    text = cell.strip()
+    formula = _TEXT_FORMULA.fullmatch(text)
+    return (formula[1] if formula else text.removeprefix("'")).strip()
+
+
+def _named(columns: Sequence[Column]) -> str:
+    return "".join(f"「{column.headings[0]}」" for column in columns)
