@@ -1,0 +1,118 @@
+"""What an edition asks, and what follows from the answers."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from eligibility.conditions import ALWAYS, NEVER, Condition
+from eligibility.edition.base import Key, OptionalText, Part, Text, Texts, Value
+
+RESERVED_KEYS = frozenset(
+    {
+        *("name", "kana", "birth_date", "phone", "email", "postal_code", "address", "building"),
+        *("identity_document", "channel"),
+        *("visitor_name", "visitor_kana", "visitor_birth_date", "visitor_relation"),
+        *("supply_same", "supply_postal_code", "supply_address", "supply_building"),
+        *("supply_point", "customer_number", "bill_name", "meter", "reading_day", "move_in_date"),
+    }
+)
+RESERVED_PREFIXES = ("kwh", "paper_")
+
+
+class Choice(Part):
+    value: Value
+    label: Text
+
+
+class Question(Part):
+    key: Key
+    label: Text
+    short_label: Text
+    help: OptionalText = ""
+    kind: Literal["choice", "multi", "text", "phone", "integer"] = "choice"
+    choices: list[Choice] = []
+    none_label: Text = "どれにも当てはまらない"
+    required: bool = True
+    minimum: int | None = None
+    maximum: int | None = None
+    when: Condition = ALWAYS
+    clerical: bool = False
+    step: Literal["supply", "billing"] = "supply"
+    group: OptionalText = ""
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if self.key in RESERVED_KEYS or self.key.startswith(RESERVED_PREFIXES):
+            raise ValueError(f"key「{self.key}」は申込書が使う名前です。別の名前にしてください。")
+        if self.has_choices != bool(self.choices):
+            raise ValueError(
+                "choices は、kind が choice か multi の質問に必ず、そこにだけ書きます。"
+            )
+        if len(set(self.values)) < len(self.values):
+            raise ValueError("choices に同じ value が2つあります。")
+        if self.kind != "integer":
+            if self.minimum is not None or self.maximum is not None:
+                raise ValueError("minimum と maximum は、kind が integer の質問にだけ書けます。")
+        elif self.minimum is None or self.maximum is None or self.minimum > self.maximum:
+            raise ValueError("integer の質問には、minimum と、それ以上の maximum が必要です。")
+        if self.clerical and self.kind not in ("text", "phone"):
+            raise ValueError("clerical にできるのは、kind が text か phone の質問だけです。")
+        return self
+
+    @property
+    def has_choices(self) -> bool:
+        return self.kind in ("choice", "multi")
+
+    @property
+    def values(self) -> list[str]:
+        return [choice.value for choice in self.choices]
+
+    def accepts(self, answer: object) -> bool:
+        match self.kind:
+            case "choice":
+                return answer in self.values
+            case "multi":
+                return isinstance(answer, list) and all(one in self.values for one in answer)
+            case "integer":
+                return type(answer) is int and (self.minimum or 0) <= answer <= (self.maximum or 0)
+            case _:
+                return isinstance(answer, str)
+
+
+class Screen(Part):
+    title: Text
+    questions: Annotated[list[Question], Field(min_length=1)]
+
+
+class Finding(Part):
+    code: Key
+    kind: Literal["ineligible", "action", "flag", "notice"]
+    when: Condition
+    title: Text
+    next_step: Text
+    bring: list[Text] = []
+
+    @property
+    def stops(self) -> bool:
+        return self.kind in ("ineligible", "action")
+
+
+class Paper(Part):
+    code: Key
+    title: Text
+    when: Condition = ALWAYS
+    how: Literal["sign", "photograph"]
+    text: Texts
+    blanks: list[Text] = []
+
+
+class Situations(Part):
+    represented: Condition = NEVER
+    delegate: Condition = NEVER
+    move_in: Condition = NEVER
+
+
+class Acknowledgement(Part):
+    code: Key
+    label: Text
+    text: list[Text] = []

@@ -1,0 +1,33 @@
+"""Figures and dates as Japanese documents print them."""
+
+from datetime import date
+from decimal import Decimal
+
+WEEKDAYS = "月火水木金土日"
+
+
+def yen(amount: Decimal | int) -> str:
+    """Whole yen stay whole; anything else shows its sen."""
+    amount = Decimal(amount) + 0
+    if amount.as_tuple().exponent == 0:
+        return f"{amount:,}円"
+    sen = amount.quantize(Decimal("0.01"))
+    return f"{sen if sen == amount else amount.normalize():,f}円"
+
+
+def percent(rate: Decimal) -> str:
+    return f"{rate.normalize():f}%"
+
+
+def year_month(day: date) -> str:
+    return f"{day.year}年{day.month}月"
+
+
+def full_date(day: date) -> str:
+    return f"{year_month(day)}{day.day}日（{WEEKDAYS[day.weekday()]}）"
+
+
+def kwh_range(above: int, up_to: int | None) -> str:
+    if up_to is None:
+        return f"{above}kWhを超える分" if above else "すべてのご使用量"
+    return f"{above}kWhを超え{up_to}kWhまで" if above else f"最初の{up_to}kWhまで"
