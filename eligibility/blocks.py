@@ -60,7 +60,7 @@ Block = Text | Items | Table | Facts | Blanks | Signature
 
 
 class Section(TypedDict):
-    """`key_terms` is the frame of 施行規則 3条の12 ⑬; `cooling_off` is the red one of 特定商取引法."""
+    """`key_terms` is the frame of 施行規則 3条の12 ⑬; `cooling_off`, the red one."""
 
     id: str
     title: str

@@ -1,1 +1,18 @@
-INSTALLED_APPS: list[str] = []
+"""The real settings on a scratch data folder, with a quick password hash."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_data_dir = tempfile.mkdtemp(prefix="denki-test-")
+atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
+os.environ["DENKI_DATA_DIR"] = _data_dir
+
+from denki_site.settings import *  # noqa: E402, F403
+from denki_site.settings import DATABASES  # noqa: E402
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # A file, so that the live server's threads each get a connection of their own.
+    DATABASES["default"]["TEST"] = {"NAME": f"{_data_dir}/test.sqlite3"}

@@ -1,0 +1,237 @@
+"""Exactly what a customer is shown, and the record of their signing it.
+
+Consents store these shapes for years: add keys, but never change the meaning of one.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypedDict
+
+from django.conf import settings
+
+from applications import summary
+from applications.errors import Refused
+from applications.models import Draft
+from applications.particulars import Answers
+from applications.particulars.own import has_cooling_off
+from denki_site.accounts.models import Shop
+from eligibility import disclosure
+from eligibility.blocks import Section
+from eligibility.catalogue import rates_for
+from eligibility.edition import Edition
+from eligibility.precheck import decide, remarks
+from eligibility.quote import billing_fee, quote
+from eligibility.schedule import ScheduleError, Timeline, cooling_off_last_day, timeline
+from eligibility.tariff import EstimateError
+
+FORMAT = 1
+# The key of the signature under the application itself, beside those under pledges.
+MAIN_SIGNATURE = "application"
+
+Strokes = list[list[int]]
+
+
+class ShopDetails(TypedDict):
+    name: str
+    dealer_code: str
+    address: str
+    phone: str
+    hours: str
+
+
+class Acknowledgement(TypedDict):
+    code: str
+    label: str
+    text: list[str]
+
+
+class Shown(TypedDict):
+    offer: str
+    offer_name: str
+    edition: str
+    date: str
+    shop: ShopDetails
+    answers: dict[str, Any]
+    signer: str
+    application: Section
+    paper_only: bool
+    delivery: Section
+    disclosure: list[Section]
+    pledges: dict[str, Section]
+    acknowledgements: list[Acknowledgement]
+
+
+class Photographed(TypedDict):
+    id: str
+    kind: str
+    title: str
+    sha256: str
+
+
+class Snapshot(TypedDict):
+    format: int
+    salt: str
+    number: str
+    sample: bool
+    shown: Shown
+    content_hash: str
+    signed_at: str
+    electronic_delivery: bool
+    signatures: dict[str, Strokes]  # empty when a printed copy was signed instead
+    photographs: list[Photographed]
+    explained_by: str
+    sections_shown: dict[str, str]  # section id → when it came into view
+    device: str
+    network_address: str
+
+
+@dataclass(frozen=True)
+class Signing:
+    """What the customer did with what they were shown."""
+
+    content_hash: str
+    electronic_delivery: bool
+    acknowledged: frozenset[str]
+    signatures: dict[str, Strokes]
+    sections_shown: dict[str, str]
+    device: str = ""
+    network_address: str = ""
+
+
+def planned_dates(edition: Edition, answers: Answers, *, today: date) -> Timeline:
+    moving = answers.get("move_in_date")
+    try:
+        return timeline(
+            edition,
+            received=today,
+            meter=answers.get("meter", "unknown"),
+            reading_day=answers.get("reading_day"),
+            move_in_on=date.fromisoformat(moving) if moving else None,
+        )
+    except ScheduleError as error:
+        raise Refused(str(error)) from error
+
+
+def cooling_off_until(answers: Answers, *, today: date) -> date | None:
+    return cooling_off_last_day(today) if has_cooling_off(answers) else None
+
+
+def compose(draft: Draft, answers: Answers, *, today: date) -> Shown:
+    return compose_for(draft.terms, draft.edition_id, draft.shop, answers, today=today)
+
+
+def compose_for(
+    edition: Edition, digest: str, shop: Shop, answers: Answers, *, today: date
+) -> Shown:
+    paper_only = has_cooling_off(answers)
+    return {
+        "offer": edition.offer,
+        "offer_name": edition.name,
+        "edition": digest,
+        "date": today.isoformat(),
+        "shop": {
+            "name": shop.name,
+            "dealer_code": shop.dealer_code,
+            "address": shop.address,
+            "phone": shop.phone,
+            "hours": shop.hours,
+        },
+        "answers": dict(answers),
+        "signer": answers.get("visitor_name", answers["name"]),
+        "application": summary.as_section(edition, answers),
+        "paper_only": paper_only,
+        "delivery": _paper_notice() if paper_only else _electronic_notice(edition, answers),
+        "disclosure": _disclosure(edition, shop, answers, today),
+        "pledges": {
+            paper.code: disclosure.paper_section(paper)
+            for paper in decide(edition, answers).papers
+            if paper.how == "sign"
+        },
+        "acknowledgements": [
+            {"code": item.code, "label": item.label, "text": list(item.text)}
+            for item in edition.acknowledgements
+        ],
+    }
+
+
+def _disclosure(edition: Edition, shop: Shop, answers: Answers, today: date) -> list[Section]:
+    key_terms, *terms = disclosure.disclosure(edition)
+    last_day = cooling_off_until(answers, today=today)
+    sections = [
+        key_terms,
+        disclosure.cooling_off_section(edition, last_day=last_day) if last_day else None,
+        _own_case(edition, answers),
+        disclosure.timeline_section(edition, planned_dates(edition, answers, today=today)),
+        _estimate(edition, answers, today),
+        *terms,
+        _shop_section(shop),
+    ]
+    return [section for section in sections if section]
+
+
+def _own_case(edition: Edition, answers: Answers) -> Section | None:
+    """What this customer's own choices cost them or lose them."""
+    items = [
+        f"{finding.title.removesuffix('。')}。{finding.next_step}"
+        for finding in remarks(edition, answers)
+        if finding.kind == "notice"
+    ]
+    if fee := billing_fee(edition, answers):
+        items.append(f"お選びの方法では、{fee.label}として毎月{fee.yen:,}円（税込）がかかります。")
+    if not items:
+        return None
+    return {
+        "id": "own-case",
+        "title": "今回のお申込みに当てはまること",
+        "blocks": [{"type": "list", "items": items}],
+    }
+
+
+def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None:
+    month = today.replace(day=1)
+    try:
+        estimate = quote(edition, answers, month=month, rates=rates_for(edition.offer, month))
+    except EstimateError as error:
+        raise Refused(f"{error} 試算のご使用量を空欄にすると、先へ進めます。") from error
+    return estimate and disclosure.estimate_section(
+        edition, estimate, billing_fee(edition, answers)
+    )
+
+
+def _shop_section(shop: Shop) -> Section:
+    rows = [
+        ["店舗", f"{shop.name}（販売店コード {shop.dealer_code}）"],
+        ["所在地", shop.address],
+        ["電話番号", shop.phone],
+        ["営業時間", shop.hours],
+    ]
+    return {"id": "receiving-shop", "title": "受付店", "blocks": [{"type": "facts", "rows": rows}]}
+
+
+def _electronic_notice(edition: Edition, answers: Answers) -> Section:
+    """電気事業法施行令 2条: the method and the format are told before the consent is asked."""
+    by_mail = f"と、{answers['email']} あてのメール" if "email" in answers else ""
+    rows = [
+        ["お渡しする書面", "重要事項説明、お申込みの控え、契約締結後書面"],
+        ["方法", f"この画面でご覧いただいたあと、QRコード{by_mail}で専用ページをご案内します。"],
+        ["形式", "PDF（保存も印刷もできます）"],
+        ["ご覧になれる期間", f"書面のお渡しから{settings.DENKI_LINK_DAYS}日間"],
+    ]
+    return {
+        "id": "delivery",
+        "title": "書面のお渡し方法",
+        "blocks": [
+            {"type": "text", "text": edition.delivery_notice},
+            {"type": "facts", "rows": rows},
+            {"type": "text", "text": "紙もお選びいただけます。あとから紙に変えることもできます。"},
+        ],
+    }
+
+
+def _paper_notice() -> Section:
+    text = "訪問や電話でのご案内によるお申込みでは、書面をすべて紙でお渡しします。"
+    return {
+        "id": "delivery",
+        "title": "書面のお渡し方法",
+        "blocks": [{"type": "text", "text": text}],
+    }

@@ -1,0 +1,1 @@
+"""Fictitious shops, customers and applications, made through the real operations."""

@@ -1,0 +1,17 @@
+from applications.models.application import Application, Consent, Flag, Status
+from applications.models.attachment import Attachment
+from applications.models.draft import Draft, Visit
+from applications.models.event import Event, EventKind, EventPayload
+
+__all__ = [
+    "Application",
+    "Attachment",
+    "Consent",
+    "Draft",
+    "Event",
+    "EventKind",
+    "EventPayload",
+    "Flag",
+    "Status",
+    "Visit",
+]

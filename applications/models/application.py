@@ -1,0 +1,133 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from applications import numbers
+from denki_site.japanese.text import search_key
+from eligibility.edition import Edition
+from eligibility.models import load_edition
+
+
+class Status(models.TextChoices):
+    SUBMITTED = "submitted", "審査待ち"
+    RETURNED = "returned", "差し戻し中"
+    APPROVED = "approved", "承認済み"
+    SWITCH_REQUESTED = "switch_requested", "切替申請済み"
+    CONTRACTED = "contracted", "契約成立"
+    REJECTED = "rejected", "却下"
+    WITHDRAWN = "withdrawn", "撤回"
+    COOLED_OFF = "cooled_off", "クーリング・オフ"
+
+
+class Application(models.Model):
+    """Where an application stands now. What was signed is in its consents."""
+
+    number = models.CharField("受付番号", max_length=numbers.LENGTH, unique=True)
+    draft_id = models.UUIDField(unique=True)
+    shop = models.ForeignKey("accounts.Shop", models.PROTECT, verbose_name="店舗")
+    offer = models.ForeignKey("eligibility.Offer", models.PROTECT, verbose_name="商品")
+    edition = models.ForeignKey("eligibility.StoredEdition", models.PROTECT, verbose_name="版")
+    taken_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="受付担当", related_name="+"
+    )
+    status = models.CharField("状態", max_length=20, choices=Status, default=Status.SUBMITTED)
+    # Rises with every change, so that a decision made on a stale page can be refused.
+    version = models.PositiveIntegerField(default=1)
+    is_live = models.BooleanField(default=True)
+
+    # The signed answers with their amendments; the columns below are copied from it.
+    answers = models.JSONField(default=dict)
+    name = models.CharField("契約者", max_length=200, blank=True)
+    name_key = models.CharField(max_length=400, blank=True, db_index=True)
+    kana_key = models.CharField(max_length=400, blank=True, db_index=True)
+    phone = models.CharField("電話番号", max_length=20, blank=True, db_index=True)
+    supply_point = models.CharField("供給地点特定番号", max_length=22, blank=True, db_index=True)
+
+    submitted_at = models.DateTimeField("受付日時")
+    status_changed_at = models.DateTimeField("状態の更新日時")
+    first_decided_at = models.DateTimeField(null=True)
+    request_due = models.DateField("切替申請の予定日", null=True)
+    cooling_off_until = models.DateField("クーリング・オフの最終日", null=True)
+    contract_date = models.DateField("契約成立日", null=True)
+    start_date = models.DateField("利用開始日", null=True)
+
+    legal_hold = models.BooleanField("消去の停止", default=False)
+    erased_at = models.DateTimeField("消去日時", null=True)
+    history_length = models.PositiveIntegerField(default=0)
+    history_seal = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "申込"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["supply_point"],
+                condition=models.Q(is_live=True) & ~models.Q(supply_point=""),
+                name="one_live_application_a_supply_point",
+            )
+        ]
+        indexes = [
+            models.Index(fields=["status", "submitted_at", "id"]),
+            models.Index(fields=["shop", "status", "submitted_at"]),
+            models.Index(fields=["shop", "submitted_at"]),
+            models.Index(fields=["submitted_at"]),
+        ]
+
+    def __str__(self) -> str:
+        return numbers.spaced(self.number)
+
+    @property
+    def terms(self) -> Edition:
+        return load_edition(self.edition_id)
+
+    @property
+    def consent(self) -> "Consent | None":
+        """The consent in force: the last one. An erased application has none."""
+        return self.consents.order_by("pk").last()
+
+    @property
+    def open_flags(self) -> list["Flag"]:
+        return [flag for flag in self.flags.all() if flag.cleared_at is None]
+
+    def set_answers(self, answers: dict[str, Any]) -> None:
+        self.answers = answers
+        self.name = answers.get("name", "")
+        self.name_key = search_key(self.name)
+        self.kana_key = search_key(answers.get("kana", ""))
+        self.phone = answers.get("phone", "")
+        self.supply_point = answers.get("supply_point", "")
+
+
+class Consent(models.Model):
+    """One signing. The database refuses to update it; only erasure removes it."""
+
+    application = models.ForeignKey(Application, models.PROTECT, related_name="consents")
+    draft_id = models.UUIDField(unique=True)
+    edition = models.ForeignKey("eligibility.StoredEdition", models.PROTECT, related_name="+")
+    explained_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    signed_at = models.DateTimeField()
+    electronic_delivery = models.BooleanField()
+    content_hash = models.CharField(max_length=64)
+    snapshot = models.JSONField()  # applications.agreement.Snapshot
+
+    def __str__(self) -> str:
+        return self.content_hash[:12]
+
+
+class Flag(models.Model):
+    """Something for a reviewer to settle before approving. Its words hold no personal data."""
+
+    application = models.ForeignKey(Application, models.CASCADE, related_name="flags")
+    code = models.CharField(max_length=100)
+    title = models.TextField()
+    next_step = models.TextField()
+    cleared_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["application", "code"], name="one_flag_of_a_kind")
+        ]
+
+    def __str__(self) -> str:
+        return self.title

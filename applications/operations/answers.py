@@ -1,0 +1,55 @@
+"""Putting answers on an application: the steps that signing and amending share."""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from django.db import IntegrityError, transaction
+
+from applications import checks, queries
+from applications.errors import InvalidAnswers, Refused, SupplyPointTaken
+from applications.models import Application, Flag
+from applications.particulars import Answers
+from eligibility.edition import Edition
+from eligibility.precheck import Outcome, decide
+
+
+def require_acceptable(edition: Edition, answers: Answers, *, today: date) -> None:
+    """Decide everything again, whatever the pages let through."""
+    verdict = decide(edition, answers)
+    if verdict.outcome != Outcome.ELIGIBLE:
+        reasons = "、".join(finding.title for finding in verdict.reasons) or "未回答があります"
+        raise Refused(f"事前チェックの条件を満たしていません（{reasons}）。")
+    found = checks.unanswered(edition, answers) or checks.problems(edition, answers, today=today)
+    if found:
+        raise InvalidAnswers(found)
+
+
+@contextmanager
+def claiming_supply_point(application: Application, *, today: date) -> Iterator[None]:
+    """Save inside this, and the database settles a race between two shops."""
+    point = application.supply_point
+    if point:
+        same_point = Application.objects.filter(supply_point=point, is_live=True)
+        same_point.filter(queries.supply_has_started(today)).update(is_live=False)
+    try:
+        with transaction.atomic():
+            yield
+    except IntegrityError as error:
+        if queries.supply_point_is_taken(point, today=today, apart_from=application.pk):
+            raise SupplyPointTaken from error
+        raise
+
+
+def raise_flags(
+    application: Application, cautions: Iterable[checks.Caution], *, changed: Collection[str] = ()
+) -> None:
+    """Add the flags that are new, and reopen those whose answers have changed."""
+    standing = {flag.code for flag in application.flags.all()}
+    for caution in cautions:
+        words = {"title": caution.title, "next_step": caution.next_step}
+        if caution.code not in standing:
+            Flag.objects.create(application=application, code=caution.code, **words)
+            standing.add(caution.code)
+        elif set(caution.about) & set(changed):
+            application.flags.filter(code=caution.code).update(cleared_at=None, **words)

@@ -1,0 +1,44 @@
+import hashlib
+from datetime import datetime
+from functools import partial
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+
+from applications.errors import Refused
+from applications.models import Attachment, Draft
+from applications.photographs import Photograph
+
+FOLDER = "photographs"
+MOST_OF_A_KIND = 6
+
+
+def attach(
+    *, draft: Draft, kind: str, title: str, photograph: Photograph, now: datetime
+) -> Attachment:
+    """Keep a photograph with a draft. Sending the same one again changes nothing."""
+    sha256 = hashlib.sha256(photograph.content).hexdigest()
+    kept = list(draft.attachments.filter(kind=kind))
+    if same := next((each for each in kept if each.sha256 == sha256), None):
+        return same
+    if len(kept) >= MOST_OF_A_KIND:
+        raise Refused(f"写真は{MOST_OF_A_KIND}枚までです。いらない写真を削除してください。")
+    attachment = Attachment(
+        draft=draft,
+        kind=kind,
+        title=title,
+        content_type=photograph.content_type,
+        sha256=sha256,
+        taken_at=now,
+    )
+    attachment.path = default_storage.save(
+        f"{FOLDER}/{attachment.id}.{photograph.extension}", ContentFile(photograph.content)
+    )
+    attachment.save()
+    return attachment
+
+
+def detach(*, attachment: Attachment) -> None:
+    transaction.on_commit(partial(default_storage.delete, attachment.path), robust=True)
+    attachment.delete()

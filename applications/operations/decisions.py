@@ -1,0 +1,87 @@
+"""What a reviewer decides."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from applications import history, lifecycle
+from applications.errors import Refused
+from applications.models import Application, EventKind, Status
+from denki_site.accounts.models import User
+
+
+def approve(
+    *, application: Application, reviewer: User, now: datetime, seen_version: int | None = None
+) -> None:
+    """Release an application to the retailer."""
+    with lifecycle.transition(
+        application, to=Status.APPROVED, by=reviewer, at=now, seen_version=seen_version
+    ):
+        if application.events.filter(
+            kind__in=[EventKind.SIGNED, EventKind.SUBMITTED], actor=reviewer
+        ).exists():
+            raise Refused("ご自身が受け付けた申込は承認できません。ほかの担当者が審査します。")
+        if application.open_flags:
+            raise Refused("確認事項が残っています。結果を記録してから承認してください。")
+
+
+def reject(
+    *,
+    application: Application,
+    reason: str,
+    reviewer: User,
+    now: datetime,
+    seen_version: int | None = None,
+) -> None:
+    with lifecycle.transition(
+        application, to=Status.REJECTED, by=reviewer, at=now, seen_version=seen_version
+    ) as entry:
+        entry.personal["reason"] = reason
+
+
+def return_to_shop(
+    *,
+    application: Application,
+    reason: str,
+    fields: Sequence[str] = (),
+    needs_consent: bool = False,
+    reviewer: User | None,
+    now: datetime,
+    seen_version: int | None = None,
+) -> None:
+    """`fields` are the keys of the particulars at fault, or `bill` for the bill's photograph."""
+    with lifecycle.transition(
+        application, to=Status.RETURNED, by=reviewer, at=now, seen_version=seen_version
+    ) as entry:
+        entry.facts |= {"fields": list(fields), "needs_consent": needs_consent}
+        entry.personal["reason"] = reason
+
+
+def clear_flag(
+    *,
+    application: Application,
+    code: str,
+    outcome: str,
+    reviewer: User,
+    now: datetime,
+    seen_version: int | None = None,
+) -> None:
+    with lifecycle.changing(application, seen_version=seen_version):
+        flag = next((flag for flag in application.open_flags if flag.code == code), None)
+        if flag is None:
+            raise Refused("この確認事項は、すでに解消されています。")
+        flag.cleared_at = now
+        flag.save(update_fields=["cleared_at"])
+        history.record(
+            application,
+            EventKind.FLAG_CLEARED,
+            by=reviewer,
+            at=now,
+            facts={"flag": code, "title": flag.title},
+            personal={"reason": outcome},
+        )
+
+
+def add_note(*, application: Application, text: str, reviewer: User, now: datetime) -> None:
+    if application.erased_at:
+        raise Refused("消去済みの申込には、メモを残せません。")
+    history.record(application, EventKind.NOTED, by=reviewer, at=now, personal={"reason": text})

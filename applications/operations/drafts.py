@@ -1,0 +1,105 @@
+"""A draft's life before submission."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils.timezone import localdate
+
+from applications import history
+from applications.errors import Refused
+from applications.models import Application, Draft, EventKind, Status, Visit
+from applications.operations.attachments import detach
+from denki_site.accounts.models import Shop, User
+from eligibility.catalogue import edition_in_force
+from eligibility.precheck import Verdict
+
+
+def _edition_to_sell(shop: Shop, offer_code: str, now: datetime) -> str:
+    sold = offer_code.isprintable() and shop.offers.filter(pk=offer_code).exists()
+    if not (sold and (digest := edition_in_force(offer_code, localdate(now)))):
+        raise Refused("この商品は、いまこの店舗では受け付けられません。管理者にご連絡ください。")
+    return digest
+
+
+def start(*, offer_code: str, staff: User, now: datetime) -> Draft:
+    assert staff.shop
+    digest = _edition_to_sell(staff.shop, offer_code, now)
+    return Draft.objects.create(
+        shop=staff.shop, started_by=staff, edition_id=digest, updated_at=now
+    )
+
+
+@transaction.atomic
+def reopen(
+    *, application: Application, staff: User, now: datetime, offer_code: str | None = None
+) -> Draft:
+    """The one draft in which a returned application is corrected, or moved to another offer."""
+    application.refresh_from_db(from_queryset=Application.objects.select_for_update())
+    if application.status != Status.RETURNED or application.shop_id != staff.shop_id:
+        raise Refused(f"この申込は「{application.get_status_display()}」のため、修正できません。")
+    draft, _ = Draft.objects.exclude(state=Draft.State.FINISHED).get_or_create(
+        application=application,
+        defaults={
+            "shop": application.shop,
+            "started_by": staff,
+            "edition_id": application.edition_id,
+            "updated_at": now,
+        },
+    )
+    if offer_code:
+        draft.edition_id = _edition_to_sell(application.shop, offer_code, now)
+        draft.save(update_fields=["edition"])
+    return draft
+
+
+def adopt_edition_in_force(*, draft: Draft, now: datetime) -> bool:
+    """Move the draft to the edition now in force. True if that is a new one."""
+    digest = edition_in_force(draft.terms.offer, localdate(now))
+    if digest is None or digest == draft.edition_id:
+        return False
+    draft.edition_id = digest
+    draft.save(update_fields=["edition"])
+    return True
+
+
+def record_verdict(*, draft: Draft, verdict: Verdict, now: datetime) -> None:
+    """Count a pre-check once, by its latest outcome. A correction is not a new visit."""
+    if draft.application_id:
+        return
+    result = {
+        "outcome": verdict.outcome,
+        "reasons": {finding.code: finding.title for finding in verdict.reasons},
+    }
+    first = {"shop_id": draft.shop_id, "offer_id": draft.terms.offer, "checked_at": now}
+    Visit.objects.update_or_create(
+        draft_id=draft.pk, defaults=result, create_defaults=first | result
+    )
+
+
+@transaction.atomic
+def park(*, draft: Draft, now: datetime) -> None:
+    if draft.ticket is None:
+        shop = Shop.objects.select_for_update(no_key=True).get(pk=draft.shop_id)
+        # The counter lives on the shop so that a discarded ticket's number is never reissued.
+        shop.last_ticket = draft.ticket = shop.last_ticket + 1
+        shop.save(update_fields=["last_ticket"])
+    draft.state, draft.updated_at = Draft.State.PARKED, now
+    draft.save(update_fields=["state", "ticket", "updated_at"])
+
+
+@transaction.atomic
+def decline(*, draft: Draft, staff: User, now: datetime) -> None:
+    """Record that the customer would not consent. The draft stays, should they think again."""
+    draft.state, draft.updated_at = Draft.State.DECLINED, now
+    draft.save(update_fields=["state", "updated_at"])
+    if draft.application:
+        history.record(draft.application, EventKind.DECLINED, by=staff, at=now)
+    else:
+        Visit.objects.filter(draft_id=draft.pk).update(declined_at=now)
+
+
+@transaction.atomic
+def discard(*, draft: Draft) -> None:
+    for attachment in draft.attachments.all():
+        detach(attachment=attachment)
+    draft.delete()

@@ -1,0 +1,165 @@
+"""Turning a signed draft into an application."""
+
+import secrets
+from datetime import date, datetime
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.timezone import localdate, localtime
+
+from applications import agreement, checks, history, lifecycle, numbers, queries, signatures
+from applications.agreement import MAIN_SIGNATURE, Shown, Signing, Snapshot
+from applications.documents import issuing
+from applications.errors import ConsentVoid, Refused
+from applications.hashing import digest
+from applications.models import Application, Attachment, Consent, Draft, EventKind, Status, Visit
+from applications.operations.answers import claiming_supply_point, raise_flags, require_acceptable
+from applications.particulars import Answers, settle
+from denki_site.accounts.models import User
+from eligibility.catalogue import edition_in_force
+from eligibility.precheck import decide
+
+SIGNED_ON_PAPER = checks.Caution(
+    "signed_on_paper",
+    "紙に署名されています",
+    "写真に署名があり、用紙の照合番号がこの申込のものと同じであることを確かめます。",
+)
+
+
+@transaction.atomic
+def submit(
+    *, draft: Draft, answers: Answers, signing: Signing, staff: User, now: datetime
+) -> Application:
+    """Record a consent and send the application for review. A draft is submitted only once."""
+    draft.refresh_from_db(from_queryset=Draft.objects.select_for_update())
+    if draft.application and draft.is_finished:
+        return draft.application
+    today, edition = localdate(now), draft.terms
+    answers = settle(edition, answers)
+    require_acceptable(edition, answers, today=today)
+    shown = agreement.compose(draft, answers, today=today)
+    overtaken = edition_in_force(edition.offer, today) != draft.edition_id
+    if overtaken or digest(shown) != signing.content_hash:
+        raise ConsentVoid
+    photographs = queries.photographs_for(draft)
+    require_papers(draft, answers, photographs)
+    _require_consent(shown, signing, photographs)
+
+    if application := draft.application:
+        with lifecycle.transition(application, to=Status.SUBMITTED, by=staff, at=now):
+            _adopt(application, draft, answers, today)
+            application.flags.all().delete()
+    else:
+        application = Application(
+            number=_unused_number(),
+            draft_id=draft.pk,
+            shop_id=draft.shop_id,
+            taken_by=staff,
+            submitted_at=now,
+            status_changed_at=now,
+        )
+        _adopt(application, draft, answers, today)
+        Visit.objects.filter(draft_id=draft.pk).update(declined_at=None)
+
+    cautions = checks.cautions(edition, answers, today=today)
+    raise_flags(application, cautions if signing.signatures else [*cautions, SIGNED_ON_PAPER])
+    snapshot = _snapshot(application, shown, signing, photographs, staff, now)
+    consent = _record_consent(application, draft, snapshot, staff, now)
+    finish(draft, application, now)
+    issuing.order_signed_application(consent=consent, now=now)
+    return application
+
+
+def require_papers(draft: Draft, answers: Answers, photographs: list[Attachment]) -> None:
+    taken = {photograph.kind for photograph in photographs}
+    for paper in decide(draft.terms, answers).papers:
+        if paper.how == "photograph" and paper.code not in taken:
+            raise Refused(f"{paper.title}の写真がありません。撮影してください。")
+
+
+def finish(draft: Draft, application: Application, now: datetime) -> None:
+    """Leave only the draft's name behind, so that a repeated tap finds its application."""
+    draft.attachments.update(draft=None, application=application)
+    draft.application, draft.state = application, Draft.State.FINISHED
+    draft.wizard, draft.updated_at = {}, now
+    draft.save()
+
+
+def _require_consent(shown: Shown, signing: Signing, photographs: list[Attachment]) -> None:
+    if signing.electronic_delivery and shown["paper_only"]:
+        raise Refused("訪問や電話でのお申込みでは、書面を紙でお渡ししてください。")
+    if signing.acknowledged != {item["code"] for item in shown["acknowledgements"]}:
+        raise Refused("同意のチェックが入っていない項目があります。")
+    if signing.signatures:
+        complete = signing.signatures.keys() == {MAIN_SIGNATURE, *shown["pledges"]}
+        signed = complete and all(map(signatures.has_ink, signing.signatures.values()))
+    else:
+        signed = any(photograph.kind == Attachment.SIGNED_COPY for photograph in photographs)
+    if not signed:
+        raise Refused("署名がありません。署名欄にお名前をお書きください。")
+
+
+def _unused_number() -> str:
+    number = numbers.generate()
+    return _unused_number() if Application.objects.filter(number=number).exists() else number
+
+
+def _adopt(application: Application, draft: Draft, answers: Answers, today: date) -> None:
+    dates = agreement.planned_dates(draft.terms, answers, today=today)
+    application.offer_id, application.edition_id = draft.terms.offer, draft.edition_id
+    application.request_due = dates.switch_request
+    # Signing again never shortens a period that the customer already has.
+    application.cooling_off_until = (
+        agreement.cooling_off_until(answers, today=today) or application.cooling_off_until
+    )
+    application.set_answers(dict(answers))
+    with claiming_supply_point(application, today=today):
+        application.save()
+
+
+def _snapshot(
+    application: Application,
+    shown: Shown,
+    signing: Signing,
+    photographs: list[Attachment],
+    staff: User,
+    now: datetime,
+) -> Snapshot:
+    return {
+        "format": agreement.FORMAT,
+        # The snapshot's hash outlives erasure, and must not let anyone confirm a guess.
+        "salt": secrets.token_hex(16),
+        "number": application.number,
+        "sample": settings.DENKI_DEMO,
+        "shown": shown,
+        "content_hash": signing.content_hash,
+        "signed_at": localtime(now).isoformat(timespec="seconds"),
+        "electronic_delivery": signing.electronic_delivery,
+        "signatures": signing.signatures,
+        "photographs": [
+            {"id": str(each.pk), "kind": each.kind, "title": each.title, "sha256": each.sha256}
+            for each in photographs
+        ],
+        "explained_by": str(staff),
+        "sections_shown": signing.sections_shown,
+        "device": signing.device,
+        "network_address": signing.network_address,
+    }
+
+
+def _record_consent(
+    application: Application, draft: Draft, snapshot: Snapshot, staff: User, now: datetime
+) -> Consent:
+    consent = Consent.objects.create(
+        application=application,
+        draft_id=draft.pk,
+        edition_id=draft.edition_id,
+        explained_by=staff,
+        signed_at=now,
+        electronic_delivery=snapshot["electronic_delivery"],
+        content_hash=snapshot["content_hash"],
+        snapshot=snapshot,
+    )
+    facts = {"consent": consent.pk, "snapshot": digest(snapshot), "edition": draft.edition_id}
+    history.record(application, EventKind.SIGNED, by=staff, at=now, facts=facts)
+    return consent

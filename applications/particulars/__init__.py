@@ -1,0 +1,48 @@
+"""Everything that an application asks: its own particulars and its edition's questions.
+
+The wizard, the summary, amendments and exports all read this one catalogue.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from applications.particulars.from_edition import from_paper, from_question, usage
+from applications.particulars.own import HOLDER, STAFF_CHECKS, SUPPLY, VISITOR
+from applications.particulars.particular import Answers, Part, Particular
+from eligibility.edition import Edition
+from eligibility.precheck import in_play
+
+__all__ = ["Answers", "Part", "Particular", "catalogue", "settle"]
+
+ADDRESS_KEYS = ("postal_code", "address", "building")
+
+
+@lru_cache(maxsize=64)
+def catalogue(edition: Edition) -> Mapping[str, Particular]:
+    """By key, in the order in which they are asked."""
+    particulars = [
+        *(from_question(q, Part.PRECHECK) for s in edition.screens for q in s.questions),
+        *HOLDER,
+        *STAFF_CHECKS,
+        *VISITOR,
+        *(from_paper(paper) for paper in edition.papers if paper.how == "photograph"),
+        *SUPPLY,
+        *(from_question(q, Part(q.step), q.group) for q in edition.form_questions),
+        *usage(edition),
+    ]
+    order = list(Part)
+    return {p.key: p for p in sorted(particulars, key=lambda p: order.index(p.part))}
+
+
+def settle(edition: Edition, answers: Answers) -> dict[str, Any]:
+    """The answers that count: none to a question that is not asked, and no blanks."""
+    given = {key: value for key, value in answers.items() if value not in (None, "")}
+    settled = dict(in_play(edition, given))
+    questions = {question.key for question in edition.questions}
+    for key, particular in catalogue(edition).items():
+        if key in given and key not in questions and particular.asked(edition, settled):
+            settled[key] = given[key]
+    if settled.get("supply_same") == "yes":
+        settled |= {f"supply_{key}": settled[key] for key in ADDRESS_KEYS if key in settled}
+    return settled

@@ -1,0 +1,52 @@
+"""Reads that the counter and the back office share."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q, QuerySet
+
+from applications.models import Application, Attachment, Draft, EventKind, Status
+from denki_site.accounts.models import User
+
+
+def visible_to(user: User) -> QuerySet[Application]:
+    everything = Application.objects.all()
+    return everything if user.works_in_back_office else everything.filter(shop=user.shop_id)
+
+
+def supply_has_started(today: date) -> Q:
+    return Q(status=Status.CONTRACTED, start_date__lte=today)
+
+
+def supply_point_is_taken(supply_point: str, *, today: date, apart_from: int | None) -> bool:
+    live = Application.objects.filter(supply_point=supply_point, is_live=True)
+    others = live.exclude(pk=apart_from) if apart_from else live
+    return bool(supply_point) and others.exclude(supply_has_started(today)).exists()
+
+
+def photographs_for(draft: Draft) -> list[Attachment]:
+    """A correction keeps its application's photographs, but an old signature signs nothing new."""
+    wanted = Q(draft=draft)
+    if draft.application_id:
+        wanted |= Q(application=draft.application_id) & ~Q(kind=Attachment.SIGNED_COPY)
+    return list(Attachment.objects.filter(wanted))
+
+
+@dataclass(frozen=True)
+class Return:
+    reason: str
+    fields: list[str]
+    needs_consent: bool
+
+
+def last_return(application: Application) -> Return | None:
+    """Why an application is with its shop, if it is."""
+    if application.status != Status.RETURNED:
+        return None
+    event = application.events.filter(kind=EventKind.RETURNED).select_related("payload").last()
+    assert event
+    return Return(
+        reason=event.payload.data["reason"],
+        fields=event.facts["fields"],
+        needs_consent=event.facts["needs_consent"],
+    )

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class AccountsConfig(AppConfig):
+    name = "denki_site.accounts"
+    verbose_name = "店舗とユーザー"

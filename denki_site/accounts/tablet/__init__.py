@@ -1,0 +1,1 @@
+"""The two locks on a shared tablet: handed to a customer, and left idle."""

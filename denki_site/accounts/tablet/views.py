@@ -1,0 +1,72 @@
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_POST
+
+from denki_site.accounts.access import SignedInRequest, counter_only
+from denki_site.accounts.tablet import pins, state
+from denki_site.accounts.tablet.forms import SetPinForm, UnlockForm
+from denki_site.forms import submitted
+
+
+def _challenge(request: SignedInRequest, template: str, go_on: Callable[[], str]) -> HttpResponse:
+    by_password = "password" in request.GET or "password" in request.POST
+    form = UnlockForm(submitted(request), user=request.user, by_password=by_password)
+    if form.is_valid():
+        state.unlock(request, now=timezone.now())
+        return redirect(go_on())
+    if form.exhausted:
+        logout(request)
+        messages.error(request, "入力の誤りが続いたため、ログアウトしました。")
+        return redirect("login")
+    if not form.by_password and not pins.accepts_pin(request.user):
+        messages.error(request, "暗証番号の誤りが続きました。パスワードを入力してください。")
+        return redirect(request.get_full_path())
+    return render(request, template, {"form": form})
+
+
+@counter_only
+def take_back(request: SignedInRequest) -> HttpResponse:
+    customer_page = state.confinement(request)
+    if not customer_page:
+        return redirect("/")
+    return _challenge(request, "tablet/take_back.html", lambda: state.take_back(request))
+
+
+@counter_only
+def unlock(request: SignedInRequest) -> HttpResponse:
+    wanted = request.GET.get("next", "")
+    is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
+    destination = wanted if is_local and wanted.isprintable() else "/"
+    if not state.is_locked(request):
+        return redirect(destination)
+    return _challenge(request, "tablet/unlock.html", lambda: destination)
+
+
+@require_POST
+@counter_only
+def lock(request: SignedInRequest) -> HttpResponse:
+    state.lock(request)
+    return HttpResponse(status=204)
+
+
+@require_POST
+@counter_only
+def in_use(request: SignedInRequest) -> HttpResponse:
+    """Reading makes no requests, so the page reports touches; the middleware notes them."""
+    return HttpResponse(status=204)
+
+
+@counter_only
+def set_pin(request: SignedInRequest) -> HttpResponse:
+    form = SetPinForm(submitted(request), user=request.user)
+    if form.is_valid():
+        pins.set_pin(user=request.user, pin=form.cleaned_data["pin"])
+        messages.success(request, "暗証番号を設定しました。")
+        return redirect("/")
+    return render(request, "tablet/set_pin.html", {"form": form})

@@ -1,0 +1,11 @@
+from django.contrib import admin
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("denki_site.accounts.urls")),
+    path("tablet/", include("denki_site.accounts.tablet.urls")),
+    path("", include("applications.counter.urls")),
+    path("", include("applications.documents.urls")),
+    path("review/", include("applications.review.urls")),
+    path("admin/", admin.site.urls),
+]

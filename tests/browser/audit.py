@@ -1,0 +1,27 @@
+"""What every page must satisfy on a tablet."""
+
+import os
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+
+WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+SMALL_TARGETS = """least => [...document.querySelectorAll('a, button, input, select, textarea, summary')]
+  .filter(target => target.checkVisibility() && !target.matches('.visually-hidden'))
+  .map(target => [target, target.getBoundingClientRect()])
+  .filter(([, box]) => Math.min(box.width, box.height) < least - 0.5)
+  .map(([target]) => target.outerHTML.slice(0, 120))"""
+SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+def audit(page, name, *, least_target=48):
+    """Set SCREENSHOTS to a folder to keep a picture of each page audited."""
+    page.wait_for_load_state()
+    if folder := os.environ.get("SCREENSHOTS"):
+        path = Path(folder) / f"{name}-{page.viewport_size['width']}.png"
+        page.screenshot(path=path, full_page=True)
+    options = {"runOnly": WCAG_22_AA, "resultTypes": ["violations"]}
+    results = Axe().run(page, options=options)
+    assert results.violations_count == 0, f"{name}: {results.generate_report()}"
+    assert page.evaluate(SMALL_TARGETS, least_target) == [], name
+    assert page.evaluate(SIDEWAYS) <= 0, name

@@ -1,0 +1,76 @@
+import os
+import shutil
+
+import pytest
+from django.conf import settings
+from django.test import Client
+from playwright.sync_api import sync_playwright
+
+from tests.sign_in import sign_in_as
+
+LANDSCAPE = {"width": 1180, "height": 820}
+PORTRAIT = {"width": 820, "height": 1180}
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+
+
+def missing(what):
+    """Skip for want of a browser, except in CI, where every browser test must run."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    path = next(filter(None, map(shutil.which, (*CHROMIUM_NAMES, MAC_CHROME))), None)
+    if not path:
+        missing("Chromium")
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        # Playwright runs an event loop in this thread, which Django takes for async code.
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture
+def open_tablet(browser, live_server):
+    """`open_tablet(user)` gives a touch-screen page, signed in; with no user, signed out.
+
+    Relative URLs go to the live server. A script error or a CSP violation fails the test.
+    """
+    contexts, errors = [], []
+
+    def note(message):
+        # A refusal or a dropped connection is logged by the browser itself, not by the page.
+        if message.type == "error" and "Failed to load resource" not in message.text:
+            errors.append(message.text)
+
+    def open_(user=None, viewport=LANDSCAPE):
+        context = browser.new_context(
+            viewport=viewport,
+            has_touch=True,
+            locale="ja-JP",
+            timezone_id="Asia/Tokyo",
+            base_url=live_server.url,
+        )
+        context.set_default_timeout(20_000)
+        contexts.append(context)
+        if user:
+            name = settings.SESSION_COOKIE_NAME
+            value = sign_in_as(Client(), user).cookies[name].value
+            context.add_cookies([{"name": name, "value": value, "url": live_server.url}])
+        page = context.new_page()
+        page.on("console", note)
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("response", lambda r: r.status == 404 and "/static/" in r.url and errors.append(r))
+        return page
+
+    yield open_
+    for context in contexts:
+        context.close()
+    assert errors == []

@@ -1,0 +1,107 @@
+from datetime import date
+from itertools import count
+from random import Random
+
+import pytest
+from django.test import Client
+from django.utils import timezone
+
+from applications.demo import counter, customers
+from applications.operations import drafts
+from denki_site.accounts.models import Role, Shop, User
+from eligibility.catalogue import publish_shipped
+from tests.sign_in import sign_in_as
+
+PASSWORD = "correct-horse-battery"
+PLACES = {
+    "au-okinawa": ("9012131", "沖縄県浦添市牧港"),
+    "okiden-ee-holiday": ("9012131", "沖縄県浦添市牧港"),
+    "iida-chugoku": ("7300041", "広島県広島市中区小町"),
+    "shiki-tokyo": ("1600022", "東京都新宿区新宿"),
+}
+
+
+@pytest.fixture(autouse=True)
+def _own_folders(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "files"
+
+
+@pytest.fixture
+def editions(db):
+    publish_shipped(by=None, effective_from=date(2024, 4, 1), now=timezone.now())
+
+
+def make_shop(name, dealer_code):
+    shop = Shop.objects.create(
+        name=name,
+        dealer_code=dealer_code,
+        address="沖縄県那覇市見本町1-2-3",
+        phone="098-000-0001",
+        hours="10:00〜19:00",
+    )
+    shop.offers.set(["au-okinawa"])
+    return shop
+
+
+def make_user(username, display_name, role=Role.STAFF, shop=None):
+    return User.objects.create_user(
+        username, password=PASSWORD, display_name=display_name, role=role, shop=shop
+    )
+
+
+@pytest.fixture
+def shop(editions):
+    return make_shop("見本ショップ那覇店", "OK001")
+
+
+@pytest.fixture
+def staff(shop):
+    return make_user("staff", "知念 あおい", shop=shop)
+
+
+@pytest.fixture
+def other_staff(editions):
+    return make_user("other", "照屋 れん", shop=make_shop("見本ショップ名護店", "OK002"))
+
+
+@pytest.fixture
+def reviewer(db):
+    return make_user("reviewer", "伊波 まこと", Role.REVIEWER)
+
+
+@pytest.fixture
+def administrator(db):
+    return make_user("admin", "平良 かおる", Role.ADMIN)
+
+
+@pytest.fixture
+def sign_in():
+    """`sign_in(user)` gives a client of its own, signed in."""
+    return lambda user: sign_in_as(Client(), user)
+
+
+@pytest.fixture
+def make_application(staff):
+    """`make_application(name="比嘉 太郎", visitor="spouse")` submits through the real operations.
+
+    Keyword arguments are answers, apart from those named here.
+    """
+    seeds = count()
+
+    def make(*, offer="au-okinawa", by=staff, now=None, electronic=None, bill=False, **given):
+        now = now or timezone.now()
+        by.shop.offers.add(offer)
+        draft = drafts.start(offer_code=offer, staff=by, now=now)
+        answers = customers.customer(
+            draft.terms,
+            today=timezone.localdate(now),
+            random=Random(next(seeds)),
+            place=PLACES.get(offer),
+            given=given,
+        )
+        if bill:
+            counter.photograph_bill(draft, answers, now=now)
+        signing = {} if electronic is None else {"electronic_delivery": electronic}
+        return counter.take(draft, answers, staff=by, now=now, **signing)
+
+    return make
