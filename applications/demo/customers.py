@@ -30,12 +30,10 @@ GIVEN_NAMES = [
 def _usual_answer(edition: Edition, question: Question, so_far: Answers) -> Any:
     match question.kind:
         case "choice":
-            harmless = (
-                value
-                for value in question.values
-                if not decide(edition, {**so_far, question.key: value}).reasons
+            return min(
+                question.values,
+                key=lambda value: len(decide(edition, {**so_far, question.key: value}).reasons),
             )
-            return next(harmless, question.values[0])
         case "multi":
             return []
         case "integer":
@@ -55,10 +53,12 @@ def customer(
     given: Answers | None = None,
 ) -> dict[str, Any]:
     """Complete answers around those `given`. `place` is a postal code and its town."""
-    answers = dict(given or {})
+    given, answers = given or {}, dict[str, Any]()
     for question in edition.questions:
-        if question.key not in answers and question.when.holds(answers):
-            answers[question.key] = _usual_answer(edition, question, answers)
+        if question.when.holds(answers):
+            usual = _usual_answer(edition, question, answers)
+            answers[question.key] = given.get(question.key, usual)
+    answers |= given
     surname, surname_kana = random.choice(SURNAMES)
     (first, first_kana), (other, other_kana) = random.sample(GIVEN_NAMES, 2)
     postal_code, town = place or ("0000000", f"{edition.area.inside[0]}見本町")

@@ -6,7 +6,8 @@ from pathlib import Path
 from axe_playwright_python.sync_playwright import Axe
 
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
-SMALL_TARGETS = """least => [...document.querySelectorAll('a, button, input, select, textarea, summary')]
+SMALL_TARGETS = """least => [...document.querySelectorAll(
+    'a, button, input, select, textarea, summary')]
   .filter(target => target.checkVisibility() && !target.matches('.visually-hidden'))
   .map(target => [target, target.getBoundingClientRect()])
   .filter(([, box]) => Math.min(box.width, box.height) < least - 0.5)
