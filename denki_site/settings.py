@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "applications.counter",
     "applications.documents",
     "applications.review",
+    "applications.review.retailer",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -4,8 +4,10 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("denki_site.accounts.urls")),
     path("tablet/", include("denki_site.accounts.tablet.urls")),
+    path("", include("applications.urls")),
     path("", include("applications.counter.urls")),
     path("", include("applications.documents.urls")),
+    path("review/retailer/", include("applications.review.retailer.urls")),
     path("review/", include("applications.review.urls")),
     path("admin/", admin.site.urls),
 ]
