@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from applications.review.views import application, queue
 
 app_name = "review"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", queue.queue, name="queue"),
+    path("applications/<str:number>/", application.application, name="application"),
+]

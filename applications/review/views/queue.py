@@ -1,0 +1,9 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from denki_site.accounts.access import SignedInRequest, back_office_only
+
+
+@back_office_only
+def queue(request: SignedInRequest) -> HttpResponse:
+    return render(request, "review/base.html")
