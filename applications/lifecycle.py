@@ -108,6 +108,7 @@ def transition(
             application.first_decided_at = None if to in _CUSTOMER_BACKS_OUT else at
         application.status, application.status_changed_at = to, at
         application.is_live = application.is_live and to not in ENDED
+        application.claimed_by = application.claimed_until = None
         history.record(
             application, EventKind(to), by=by, at=at, facts=entry.facts, personal=entry.personal
         )

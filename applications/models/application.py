@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from applications import numbers
+from applications.models.columns import BytewiseCharField
 from denki_site.japanese.text import search_key
 from eligibility.edition import Edition
 from eligibility.models import load_edition
@@ -23,10 +24,12 @@ class Status(models.TextChoices):
 class Application(models.Model):
     """Where an application stands now. What was signed is in its consents."""
 
-    number = models.CharField("受付番号", max_length=numbers.LENGTH, unique=True)
+    number = BytewiseCharField("受付番号", max_length=numbers.LENGTH, unique=True)
     draft_id = models.UUIDField(unique=True)
-    shop = models.ForeignKey("accounts.Shop", models.PROTECT, verbose_name="店舗")
-    offer = models.ForeignKey("eligibility.Offer", models.PROTECT, verbose_name="商品")
+    shop = models.ForeignKey("accounts.Shop", models.PROTECT, verbose_name="店舗", db_index=False)
+    offer = models.ForeignKey(
+        "eligibility.Offer", models.PROTECT, verbose_name="商品", db_index=False
+    )
     edition = models.ForeignKey("eligibility.StoredEdition", models.PROTECT, verbose_name="版")
     taken_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="受付担当", related_name="+"
@@ -35,14 +38,19 @@ class Application(models.Model):
     # Rises with every change, so that a decision made on a stale page can be refused.
     version = models.PositiveIntegerField(default=1)
     is_live = models.BooleanField(default=True)
+    # The reviewer who has taken it from the queue; see operations.claims.
+    claimed_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", db_index=False
+    )
+    claimed_until = models.DateTimeField(null=True)
 
     # The signed answers with their amendments; the columns below are copied from it.
     answers = models.JSONField(default=dict)
     name = models.CharField("契約者", max_length=200, blank=True)
-    name_key = models.CharField(max_length=400, blank=True, db_index=True)
-    kana_key = models.CharField(max_length=400, blank=True, db_index=True)
-    phone = models.CharField("電話番号", max_length=20, blank=True, db_index=True)
-    supply_point = models.CharField("供給地点特定番号", max_length=22, blank=True, db_index=True)
+    name_key = BytewiseCharField(max_length=400, blank=True)
+    kana_key = BytewiseCharField(max_length=400, blank=True)
+    phone = BytewiseCharField("電話番号", max_length=20, blank=True)
+    supply_point = BytewiseCharField("供給地点特定番号", max_length=22, blank=True)
 
     submitted_at = models.DateTimeField("受付日時")
     status_changed_at = models.DateTimeField("状態の更新日時")
@@ -68,9 +76,19 @@ class Application(models.Model):
         ]
         indexes = [
             models.Index(fields=["status", "submitted_at", "id"]),
-            models.Index(fields=["shop", "status", "submitted_at"]),
+            models.Index(fields=["shop", "status", "submitted_at", "id"]),
+            models.Index(fields=["offer", "status", "submitted_at", "id"]),
             models.Index(fields=["shop", "submitted_at"]),
             models.Index(fields=["submitted_at"]),
+            models.Index(fields=["name_key", "-id"]),
+            models.Index(fields=["kana_key", "-id"]),
+            models.Index(fields=["phone", "-id"]),
+            models.Index(fields=["supply_point", "-id"]),
+            models.Index(
+                fields=["claimed_by"],
+                condition=models.Q(claimed_by__isnull=False),
+                name="claimed_applications",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -127,6 +145,13 @@ class Flag(models.Model):
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(fields=["application", "code"], name="one_flag_of_a_kind")
+        ]
+        indexes = [
+            models.Index(
+                fields=["code", "application"],
+                condition=models.Q(cleared_at=None),
+                name="open_flags_by_kind",
+            )
         ]
 
     def __str__(self) -> str:

@@ -1,12 +1,21 @@
 """What a reviewer decides."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+
+from django.db import transaction
 
 from applications import history, lifecycle
 from applications.errors import Refused
 from applications.models import Application, EventKind, Status
+from applications.operations import claims
 from denki_site.accounts.models import User
+
+UNDECIDED = (Status.SUBMITTED, Status.RETURNED)
+
+
+def took(user: User, application: Application) -> bool:
+    return Application.objects.filter(claims.taken_by(user), pk=application.pk).exists()
 
 
 def approve(
@@ -16,12 +25,27 @@ def approve(
     with lifecycle.transition(
         application, to=Status.APPROVED, by=reviewer, at=now, seen_version=seen_version
     ):
-        if application.events.filter(
-            kind__in=[EventKind.SIGNED, EventKind.SUBMITTED], actor=reviewer
-        ).exists():
+        if took(reviewer, application):
             raise Refused("ご自身が受け付けた申込は承認できません。ほかの担当者が審査します。")
         if application.open_flags:
             raise Refused("確認事項が残っています。結果を記録してから承認してください。")
+
+
+def approve_together(
+    *, seen_versions: Mapping[Application, int], reviewer: User, now: datetime
+) -> dict[Application, str]:
+    """Approve each that can be, and say why each of the others was left."""
+    left = {}
+    for application, version in seen_versions.items():
+        try:
+            with transaction.atomic():
+                _lock(application)
+                if (holder := claims.holder(application, now=now)) not in (None, reviewer):
+                    raise Refused(f"{holder}さんが審査中です。")
+                approve(application=application, reviewer=reviewer, now=now, seen_version=version)
+        except Refused as refusal:
+            left[application] = str(refusal)
+    return left
 
 
 def reject(
@@ -66,6 +90,8 @@ def clear_flag(
     seen_version: int | None = None,
 ) -> None:
     with lifecycle.changing(application, seen_version=seen_version):
+        if not reviewer.works_in_back_office or application.status not in UNDECIDED:
+            raise Refused("確認事項の結果は、審査担当が承認の前に記録します。")
         flag = next((flag for flag in application.open_flags if flag.code == code), None)
         if flag is None:
             raise Refused("この確認事項は、すでに解消されています。")
@@ -81,7 +107,14 @@ def clear_flag(
         )
 
 
+@transaction.atomic
 def add_note(*, application: Application, text: str, reviewer: User, now: datetime) -> None:
+    """A note is not a new version: it makes nobody's page stale."""
+    _lock(application)
     if application.erased_at:
         raise Refused("消去済みの申込には、メモを残せません。")
     history.record(application, EventKind.NOTED, by=reviewer, at=now, personal={"reason": text})
+
+
+def _lock(application: Application) -> None:
+    application.refresh_from_db(from_queryset=Application.objects.select_for_update())

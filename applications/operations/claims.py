@@ -1,0 +1,52 @@
+"""Handing each waiting application to one reviewer at a time."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from applications.models import Application, Event, EventKind, Status
+from denki_site.accounts.models import User
+
+LASTS = timedelta(minutes=15)
+
+
+def taken_by(user: User) -> Exists:
+    """Whether the user took the application at the counter, or sent it in again."""
+    sendings = Event.objects.filter(kind__in=[EventKind.SIGNED, EventKind.SUBMITTED], actor=user)
+    return Exists(sendings.filter(application=OuterRef("pk")))
+
+
+def holder(application: Application, *, now: datetime) -> User | None:
+    until = application.claimed_until
+    return application.claimed_by if until and until > now else None
+
+
+@transaction.atomic
+def claim_next(
+    *, among: QuerySet[Application], reviewer: User, now: datetime
+) -> Application | None:
+    """The one that the reviewer already holds, or else the oldest that nobody does."""
+    waiting = among.filter(status=Status.SUBMITTED).order_by("submitted_at", "pk")
+    free = waiting.filter(Q(claimed_by=None) | Q(claimed_until__lte=now), ~taken_by(reviewer))
+    held = list(Application.objects.filter(claimed_by=reviewer).values_list("pk", flat=True))
+    application = (
+        waiting.filter(pk__in=held, claimed_by=reviewer).select_for_update(no_key=True).first()
+        or free.select_for_update(no_key=True, skip_locked=True).first()
+    )
+    release(reviewer=reviewer)
+    if application:
+        application.claimed_by, application.claimed_until = reviewer, now + LASTS
+        application.save(update_fields=["claimed_by", "claimed_until"])
+    return application
+
+
+def renew(*, application: Application, reviewer: User, now: datetime) -> None:
+    """Keep a claim while its holder is at work, unless it has lapsed and gone to another."""
+    if application.claimed_by_id == reviewer.pk:
+        still_held = Application.objects.filter(pk=application.pk, claimed_by=reviewer)
+        still_held.update(claimed_until=now + LASTS)
+
+
+def release(*, reviewer: User) -> None:
+    Application.objects.filter(claimed_by=reviewer).update(claimed_by=None, claimed_until=None)
