@@ -30,6 +30,7 @@ DATE_HELP = (
 MONTH_HELP = (
     "年月は「2026/12」「2026年12月」「令和8年12月」のように、年・月の順に入力してください。"
 )
+SERIAL_HELP = f"{DATE_HELP}Excelで5桁の数になっている場合は、表示形式を「日付」にしてください。"
 
 _ERA_BY_LABEL = {label: era for era in ERAS for label in (era.name, era.name[0], era.initial)}
 _ERA = rf"(?:(?P<era>{'|'.join(_ERA_BY_LABEL)})\.? ?|西暦 ?)?"
@@ -60,6 +61,7 @@ _ENGLISH_MONTHS = (
     "DEC",
 )
 _EXCEL_MONTH = rf"({'|'.join(_ENGLISH_MONTHS)})[- ](?:20)?(\d\d)"
+_EXCEL_SERIAL = r"[45][0-9]{4}"
 _KANJI_DIGITS = str.maketrans("〇一二三四五六七八九元", "01234567891")
 
 
@@ -67,7 +69,7 @@ def parse_date(text: str) -> date:
     """Read a date in either calendar, or raise ValueError saying how to put it right."""
     match = _first_match(_DATE_FORMS, _plain(text))
     if match is None:
-        raise ValueError(DATE_HELP)
+        raise ValueError(SERIAL_HELP if re.fullmatch(_EXCEL_SERIAL, text) else DATE_HELP)
     month = _month_of(match)
     if not 1 <= int(match["day"]) <= _last_day(month).day:
         raise ValueError(

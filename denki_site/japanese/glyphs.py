@@ -12,7 +12,7 @@ import noto_cjk_sans_jp_bold
 import noto_cjk_sans_jp_regular
 from fontTools.ttLib import TTFont
 
-LAYOUT_CHARACTERS = "\t\n\r"
+LINE_BREAKS = "\n\r"
 
 
 def font_paths() -> list[Path]:
@@ -42,21 +42,20 @@ def _faults(cluster: str) -> list[str]:
         return list(cluster)
     if not _has_glyph(base):
         return [base]
-    if not marks:
-        return []
-    if base.isspace():
+    if not marks or base.isspace() or ord(base) not in _code_points():
         return list(marks)
     # A variant that the font lacks is drawn in its usual form, and stays in the PDF's text.
     if _is_selector(marks[0]):
         return list(marks[1:])
     composed = unicodedata.normalize("NFC", cluster)
-    if len(composed) == 1 and ord(composed) in _code_points():
+    is_spelled_out = unicodedata.is_normalized("NFD", cluster)
+    if is_spelled_out and len(composed) == 1 and ord(composed) in _code_points():
         return []
     return [mark for mark in marks if not _has_glyph(mark)]
 
 
 def _has_glyph(character: str) -> bool:
-    if character in LAYOUT_CHARACTERS:
+    if character in LINE_BREAKS:
         return True
     if unicodedata.category(character).startswith("C"):
         return False
