@@ -112,10 +112,10 @@ def _check_source(sheet: Sheet, most_rows: int) -> None:
         )
 
 
-def _lines(sheet: Sheet, start: int = 1, width: int = MAX_COLUMNS) -> Iterator[Line]:
+def _lines(sheet: Sheet, start: int = 1, width: int | None = None) -> Iterator[Line]:
     # Some programs record a wrong size for the sheet, which would cut it short.
     sheet.reset_dimensions()
-    rows = sheet.iter_rows(min_row=start, max_col=width)
+    rows = (row[:MAX_COLUMNS] for row in sheet.iter_rows(min_row=start, max_col=width))
     return filled((["" if c.value is None else _text(c) for c in row] for row in rows), start)
 
 
