@@ -1,9 +1,12 @@
 """A program that reads a PDF on standard input and writes its pages as one tall JPEG.
 
 It is a process of its own because pdfium is not thread-safe, and because a small PDF can take
-any amount of time or memory to draw. The exit status is a `Refusal`, or 0.
+any amount of time or memory to draw. Its argument is a folder of fonts, and its exit status is
+a `Refusal` or 0.
 """
 
+import ctypes
+import os
 import sys
 from enum import IntEnum
 
@@ -15,16 +18,21 @@ MAX_PAGES = 6
 LONG_EDGE = 2339
 GAP = 16
 JPEG_QUALITY = 85
+MAX_MEMORY = 1024**3
 
 
 class Refusal(IntEnum):
     BROKEN = 10
     ENCRYPTED = 11
     TOO_MANY_PAGES = 12
-    TOO_HEAVY = 13
 
 
 def main() -> None:
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
+    _use_fonts(sys.argv[1])
     try:
         document = pdfium.PdfDocument(sys.stdin.buffer.read())
         if pdfium.raw.FPDF_GetSecurityHandlerRevision(document) != -1:
@@ -37,6 +45,15 @@ def main() -> None:
         locked = error.err_code in (pdfium.raw.FPDF_ERR_PASSWORD, pdfium.raw.FPDF_ERR_SECURITY)
         sys.exit(Refusal.ENCRYPTED if locked else Refusal.BROKEN)
     _stacked(pages).save(sys.stdout.buffer, "JPEG", quality=JPEG_QUALITY)
+
+
+def _use_fonts(folder: str) -> None:
+    """Bills often leave their fonts out, and a server may have no Japanese font of its own."""
+    paths = (ctypes.c_char_p * 2)(os.fsencode(folder), None)
+    pointer = ctypes.cast(paths, ctypes.POINTER(ctypes.POINTER(ctypes.c_char)))
+    pdfium.raw.FPDF_DestroyLibrary()
+    config = pdfium.raw.FPDF_LIBRARY_CONFIG(version=2, m_pUserFontPaths=pointer)
+    pdfium.raw.FPDF_InitLibraryWithConfig(config)
 
 
 def _stacked(pages: list[Image.Image]) -> Image.Image:

@@ -1,6 +1,7 @@
 """Turn an uploaded photograph or PDF into a JPEG that is safe to keep and to show."""
 
 import io
+import logging
 import math
 import subprocess
 import sys
@@ -8,9 +9,12 @@ from dataclasses import dataclass
 from typing import IO
 
 import pi_heif
-from PIL import Image, ImageOps
+from PIL import ExifTags, Image, ImageOps
 
 from applications import pdf_pages
+from denki_site.japanese.glyphs import font_paths
+
+logger = logging.getLogger(__name__)
 
 MAX_BYTES = 20 * 1024 * 1024
 MAX_PIXELS = 60_000_000
@@ -36,7 +40,6 @@ PDF_REFUSALS: dict[int, str] = {
     pdf_pages.Refusal.TOO_MANY_PAGES: (
         f"PDFは{pdf_pages.MAX_PAGES}ページまでです。必要なページだけにするか、撮影してください。"
     ),
-    pdf_pages.Refusal.TOO_HEAVY: TOO_HEAVY,
 }
 
 
@@ -99,6 +102,10 @@ def _decode_jpeg_or_png(content: bytes) -> Image.Image:
     image = Image.open(io.BytesIO(content), formats=("JPEG", "PNG"))
     _check_pixels(image.size)
     image.draft(None, _kept_size(image.size))
+    # Pillow would write the other tags back, and fails on the odd values that some cameras store.
+    exif = image.getexif()
+    for tag in set(exif) - {ExifTags.Base.Orientation}:
+        del exif[tag]
     ImageOps.exif_transpose(image, in_place=True)
     return image
 
@@ -120,19 +127,22 @@ def _on_white(image: Image.Image) -> Image.Image:
         # Converting 16-bit grey directly would clip nearly all of it to white.
         return image.point(lambda level: level / 257).convert("L").convert("RGB")
     if not image.has_transparency_data:
-        return image.convert("RGB")
-    layer = image.convert("RGBA")
+        return image if image.mode == "RGB" else image.convert("RGB")
+    layer = image if image.mode == "RGBA" else image.convert("RGBA")
     paper = Image.new("RGB", image.size, "white")
     paper.paste(layer, mask=layer)
     return paper
 
 
 def _redraw_pdf(content: bytes) -> bytes:
-    command = [sys.executable, "-P", pdf_pages.__file__]
+    command = [sys.executable, "-P", pdf_pages.__file__, str(font_paths()[0].parent)]
     try:
         result = subprocess.run(command, input=content, capture_output=True, timeout=PDF_SECONDS)
     except subprocess.TimeoutExpired as error:
         raise UnusableFile(TOO_HEAVY) from error
+    if result.returncode in PDF_REFUSALS:
+        raise UnusableFile(PDF_REFUSALS[result.returncode])
     if result.returncode:
-        raise UnusableFile(PDF_REFUSALS.get(result.returncode, TOO_HEAVY))
+        logger.warning("Drawing an uploaded PDF ended with status %d", result.returncode)
+        raise UnusableFile(TOO_HEAVY)
     return result.stdout

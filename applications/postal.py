@@ -61,11 +61,11 @@ def complete_address(postal_code: str, address: str) -> str:
         return address
     coded = places(postal_code)
     by_code = {place.prefecture for place in coded}
-    by_name = _prefectures_by_municipality(key)
-    by_town = {p.prefecture for p in coded if p.town and key.startswith(search_key(p.town))}
-    # A town can share its name with a municipality elsewhere (朝日町), or begin one (府中).
-    if by_name and not any(p.town.endswith(("町", "村")) for p in coded):
-        by_town = set()
+    named = max(filter(key.startswith, _municipalities()), key=len, default="")
+    by_name = set(_municipalities().get(named, ()))
+    # A town can share its name with a municipality elsewhere (朝日町), or extend one (坂戸市場).
+    towns = {search_key(place.town): place.prefecture for place in coded if place.town}
+    by_town = {towns[town] for town in towns if key.startswith(town) and town.startswith(named)}
     candidates = by_name & by_code or by_town or by_name or by_code
     return candidates.pop() + address if len(candidates) == 1 else address
 
@@ -78,12 +78,6 @@ def _towns(city: str, neighborhood: str, note: str) -> list[str]:
     if "地割" in neighborhood + note:
         return [re.sub(r"第?[０-９].*", "", neighborhood)]
     return re.sub(r"[(（].*", "", neighborhood).split("、")
-
-
-def _prefectures_by_municipality(key: str) -> set[str]:
-    names = _municipalities()
-    longest = max((name for name in names if key.startswith(name)), key=len, default=None)
-    return set(names[longest]) if longest else set()
 
 
 @cache
