@@ -1,37 +1,64 @@
-"""Settings, read from the environment."""
+"""Settings, read from the environment. docs/running.md describes each variable."""
 
-import os
-import secrets
 from pathlib import Path
 
-import dj_database_url
 import django_stubs_ext
 
-from denki_site.keys import read_or_create
+from denki_site import assets, environment, services
 
 django_stubs_ext.monkeypatch()
 
 BASE_DIR = Path(__file__).resolve().parent.parent
-DENKI_DATA_DIR = Path(os.environ.get("DENKI_DATA_DIR", "var")).resolve()
+# A wheel carries templates/ and static/ inside the package.
+_assets = BASE_DIR / "denki_site" if (BASE_DIR / "denki_site/static").is_dir() else BASE_DIR
+
+DENKI_DATA_DIR = Path(environment.text("DENKI_DATA_DIR", "var")).expanduser().resolve()
 DENKI_KEYS_DIR = DENKI_DATA_DIR / "keys"
-DENKI_DEMO = (DENKI_DATA_DIR / "demo").exists()
-DENKI_BASE_URL = os.environ.get("DENKI_BASE_URL", "http://127.0.0.1:8000")
+DENKI_DEMO_MARKER = DENKI_DATA_DIR / "demo"
+DENKI_DEMO = DENKI_DEMO_MARKER.exists()
+DENKI_DEMO_PASSWORD = environment.text("DENKI_DEMO_PASSWORD")
 
-SECRET_KEY = read_or_create(DENKI_KEYS_DIR / "secret", lambda: secrets.token_hex(32).encode())
-DENKI_HISTORY_KEY = read_or_create(
-    DENKI_KEYS_DIR / "history", lambda: secrets.token_hex(32).encode()
-).decode()
-DENKI_SEAL_FILE = os.environ.get("DENKI_SEAL_FILE", "")
-DENKI_SEAL_PASSPHRASE = os.environ.get("DENKI_SEAL_PASSPHRASE", "")
-DENKI_TIMESTAMP_URL = os.environ.get("DENKI_TIMESTAMP_URL", "")
-DENKI_EXPORT_LAYOUT = os.environ.get("DENKI_EXPORT_LAYOUT", "")
-DENKI_LOCK_AFTER_SECONDS = 300
-DENKI_LINK_DAYS = 120
-DENKI_KEEP_DRAFT_DAYS = 14
-DENKI_KEEP_ENDED_YEARS = 1
-DENKI_KEEP_CONTRACTED_YEARS = 7
+DENKI_SEAL_FILE = environment.file("DENKI_SEAL_FILE")
+DENKI_SEAL_PASSPHRASE = environment.text("DENKI_SEAL_PASSPHRASE")
+_timestamp_url = environment.url("DENKI_TIMESTAMP_URL", "https", "http")
+DENKI_TIMESTAMP_URL = _timestamp_url.geturl() if _timestamp_url else ""
+DENKI_EXPORT_LAYOUT = environment.file("DENKI_EXPORT_LAYOUT")
+# 電気事業法施行規則 3条の14, 15: a copy on the web stays there for three months.
+DENKI_LINK_DAYS = environment.number("DENKI_LINK_DAYS", 120, least=93, most=3650)
+DENKI_KEEP_DRAFT_DAYS = environment.number("DENKI_KEEP_DRAFT_DAYS", 14, most=3650)
+DENKI_KEEP_ENDED_YEARS = environment.number("DENKI_KEEP_ENDED_YEARS", 1, most=100)
+DENKI_KEEP_CONTRACTED_YEARS = environment.number("DENKI_KEEP_CONTRACTED_YEARS", 7, most=100)
+DENKI_LOCK_AFTER_SECONDS = environment.number("DENKI_LOCK_AFTER_SECONDS", 300, most=3600)
+DENKI_IDLE_MINUTES = environment.number("DENKI_IDLE_MINUTES", 30, least=5, most=1440)
+DENKI_STAFF_IDLE_MINUTES = environment.number("DENKI_STAFF_IDLE_MINUTES", 240, least=5, most=1440)
+DENKI_SIGN_IN_HOURS = environment.number("DENKI_SIGN_IN_HOURS", 12, most=168)
+DENKI_REMEMBER_DAYS = environment.number("DENKI_REMEMBER_DAYS", 30, most=365)
 
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+# The site's address decides the rest: plain HTTP is for this machine and for the demo.
+_url = services.base_url(demo=DENKI_DEMO)
+_https = _url.scheme == "https"
+_host = f"[{_url.hostname}]" if ":" in str(_url.hostname) else str(_url.hostname)
+DENKI_BASE_URL = f"{_url.scheme}://{_url.netloc}"
+DENKI_PROXIES = environment.number("DENKI_PROXIES", int(_https), least=0, most=9)
+if _https:
+    ALLOWED_HOSTS = [_host]
+    CSRF_TRUSTED_ORIGINS = [DENKI_BASE_URL]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SESSION_COOKIE_NAME = "__Host-sessionid"
+elif DENKI_DEMO and _url.hostname not in environment.LOOPBACK:
+    ALLOWED_HOSTS = ["*"]
+else:
+    ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+DEBUG = environment.flag("DENKI_DEBUG")
+if DEBUG and _url.hostname not in environment.LOOPBACK:
+    raise environment.WrongSetting("DENKI_DEBUG", "is only for a site on this machine.")
+
+SECRET_KEY = services.key("DENKI_SECRET_KEY", DENKI_KEYS_DIR / "secret")
+DENKI_HISTORY_KEY = services.key("DENKI_HISTORY_KEY", DENKI_KEYS_DIR / "history")
 
 INSTALLED_APPS = [
     "denki_site",
@@ -55,17 +82,21 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "denki_site.health.HealthMiddleware",
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.middleware.gzip.GZipMiddleware",
+    "denki_site.headers.CompressTextMiddleware",
+    "denki_site.assets.StaticFilesMiddleware",
+    "denki_site.logs.RequestLogMiddleware",
     "csp.middleware.CSPMiddleware",
+    "denki_site.headers.PrivacyMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "denki_site.errors.RefusalMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "denki_site.accounts.tablet.middleware.TabletMiddleware",
 ]
 
@@ -75,7 +106,7 @@ WSGI_APPLICATION = "denki_site.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [_assets / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["django.templatetags.static", "denki_site.formatting", "denki_site.icons"],
@@ -90,35 +121,47 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
-DATABASES = {"default": dj_database_url.config(default=f"sqlite:///{DENKI_DATA_DIR}/denki.sqlite3")}
-if "sqlite" in DATABASES["default"]["ENGINE"]:
-    # SQLite has no row locks: IMMEDIATE makes each transaction the only writer from its start.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
-    }
+DATABASES = {"default": services.database(DENKI_DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 STORAGES = {
-    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "default": services.storage(),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 MEDIA_ROOT = DENKI_DATA_DIR / "files"
-STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
-WHITENOISE_USE_FINDERS = True
+FILE_UPLOAD_PERMISSIONS = 0o600
+FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 
-TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
-EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+STATIC_URL = assets.versioned_url(_assets / "static")
+STATICFILES_DIRS = [_assets / "static"]
+WHITENOISE_STATIC_PREFIX = assets.PREFIX
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_ALLOW_ALL_ORIGINS = False
+WHITENOISE_MAX_AGE = 0
+
+DEFAULT_FROM_EMAIL = environment.mailbox(
+    "DENKI_MAIL_FROM", f"no-reply@{_host if _https else 'example.jp'}"
+)
+EMAIL_TIMEOUT = 20
 EMAIL_FILE_PATH = DENKI_DATA_DIR / "mail"
-DEFAULT_FROM_EMAIL = "denki@example.jp"
+_smtp = services.smtp()
+# A real site with no mail server named tries localhost and fails: a file would count as sent.
+if DENKI_DEMO or not (_smtp or _https):
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+elif _smtp:
+    EMAIL_HOST, EMAIL_PORT = _smtp["host"], _smtp["port"]
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _smtp["user"], _smtp["password"]
+    EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp["scheme"] == "smtp", _smtp["scheme"] == "smtps"
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "login"
 
+CSRF_FAILURE_VIEW = "denki_site.errors.csrf_failure"
+# No other site learns a copy's link. "no-referrer" would blank the Origin that CSRF checks.
+SECURE_REFERRER_POLICY = "same-origin"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -127,6 +170,23 @@ CONTENT_SECURITY_POLICY = {
         "form-action": ["'self'"],
         "frame-ancestors": ["'none'"],
     }
+}
+
+# Django's own handlers are taken off, because they print URLs.
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": "denki_site.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "django.server": {"handlers": [], "level": "CRITICAL"},
+        "applications": {"level": "INFO"},
+        "denki_site": {"level": "INFO"},
+        "eligibility": {"level": "INFO"},
+    },
 }
 
 LANGUAGE_CODE = "ja"

@@ -1,7 +1,15 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from denki_site import errors, health
+
+handler400 = errors.bad_request
+handler403 = errors.forbidden
+handler404 = errors.not_found
+handler500 = errors.server_error
+
 urlpatterns = [
+    path("healthz", health.healthz, name="healthz"),
     path("", include("denki_site.accounts.urls")),
     path("tablet/", include("denki_site.accounts.tablet.urls")),
     path("", include("applications.urls")),

@@ -1,0 +1,3 @@
+from denki_site.cli import main
+
+main()
