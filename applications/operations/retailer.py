@@ -1,12 +1,15 @@
 """What passes between the back office and the retailer."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from django.db import transaction
 
 from applications import lifecycle
 from applications.documents import issuing
+from applications.errors import ForbiddenTransition, StalePage
 from applications.models import Application, Status
+from applications.operations import decisions
 from denki_site.accounts.models import User
 
 
@@ -31,3 +34,30 @@ def record_contract(
         application.contract_date, application.start_date = contract_date, start_date
         entry.facts |= {"contract_date": str(contract_date), "start_date": str(start_date)}
     issuing.order_contract_document(application=application, now=now)
+
+
+@transaction.atomic
+def record_refusal(
+    *,
+    application: Application,
+    reason: str,
+    fields: Sequence[str] = (),
+    by: User | None,
+    now: datetime,
+    seen_version: int | None = None,
+) -> None:
+    """The retailer would not take the details, so the shop is asked to put them right."""
+    application.refresh_from_db(from_queryset=Application.objects.select_for_update())
+    if seen_version not in (None, application.version):
+        raise StalePage
+    if application.status != Status.SWITCH_REQUESTED:
+        raise ForbiddenTransition(
+            f"この申込は「{application.get_status_display()}」です。不成立は記録できません。"
+        )
+    decisions.return_to_shop(
+        application=application,
+        reason=reason,
+        fields=fields,
+        reviewer=by,
+        now=now,
+    )

@@ -1,4 +1,17 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from applications.review.retailer.views import batches, downloads, results
 
 app_name = "retailer"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", batches.overview, name="batches"),
+    path("batches/", batches.make, name="make"),
+    path("batches/<int:number>/", batches.batch, name="batch"),
+    path("batches/<int:number>/template/", downloads.template, name="template"),
+    path("withdrawals/<int:row>/told/", batches.told, name="told"),
+    path("export/", downloads.export, name="export"),
+    path("results/", results.load, name="load"),
+    path("results/template/", downloads.template, name="template"),
+    path("results/confirm/", results.confirm, name="confirm"),
+    path("results/<slug:number>/", results.by_hand, name="result"),
+]

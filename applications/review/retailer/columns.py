@@ -1,0 +1,89 @@
+"""The layout applied: the headings of an export, and an application's cells under them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from applications.models import Application
+from applications.particulars import Particular, catalogue
+from applications.review.retailer.facts import FACTS
+from applications.review.retailer.layout import ExportColumn, load_layout
+from eligibility.edition import Edition
+from eligibility.edition.questions import RESERVED_KEYS
+from eligibility.models import StoredEdition, load_edition
+
+
+@dataclass(frozen=True)
+class Columns:
+    named: list[ExportColumn]
+    # By key and label, since two offers may ask different things under one key.
+    offer_answers: dict[tuple[str, str], str]
+    batch: int | None
+
+    @property
+    def headings(self) -> list[str]:
+        return [*(column.heading for column in self.named), *self.offer_answers.values()]
+
+    def cells(self, application: Application) -> list[str]:
+        particulars = catalogue(application.terms)
+        answer = partial(_answer, application, particulars)
+        named = [
+            answer(column.answer, stored=column.stored)
+            if column.answer
+            else self._fact(application, column)
+            for column in self.named
+        ]
+        return named + [
+            answer(key) if key in particulars and particulars[key].label == label else ""
+            for key, label in self.offer_answers
+        ]
+
+    def _fact(self, application: Application, column: ExportColumn) -> str:
+        if column.fact in FACTS:
+            return FACTS[column.fact](application)
+        return str(self.batch or "")
+
+
+def published_editions() -> list[Edition]:
+    published = StoredEdition.objects.exclude(published_at=None).order_by("offer", "number")
+    return [load_edition(digest) for digest in published.values_list("pk", flat=True)]
+
+
+def columns_for(editions: Iterable[Edition], *, batch: int | None = None) -> Columns:
+    layout = load_layout()
+    layout.check_answers(RESERVED_KEYS.union(*map(catalogue, published_editions())))
+    use = "batch" if batch else "list"
+    named = [column for column in layout.export.columns if column.only in (None, use)]
+    return Columns(
+        named, _offer_answers(editions if layout.export.offer_answers else (), named), batch
+    )
+
+
+def _offer_answers(
+    editions: Iterable[Edition], named: list[ExportColumn]
+) -> dict[tuple[str, str], str]:
+    placed = {column.answer for column in named}
+    taken = {column.heading for column in named}
+    headings: dict[tuple[str, str], str] = {}
+    for edition in editions:
+        for question in (*edition.form_questions, *edition.precheck_questions):
+            key, label = question.key, question.short_label
+            if key not in placed and (key, label) not in headings:
+                headings[key, label] = f"{label}（{key}）" if label in taken else label
+                taken.add(label)
+    return headings
+
+
+def _answer(
+    application: Application,
+    particulars: Mapping[str, Particular],
+    key: str,
+    *,
+    stored: bool = False,
+) -> str:
+    value = application.answers.get(key)
+    if value is None:
+        return ""
+    if not stored:
+        return particulars[key].show(value)
+    return " ".join(value) if isinstance(value, list) else str(value)

@@ -1,0 +1,1 @@
+"""The retailer's answers: read from a file, judged against each history, then recorded."""

@@ -1,0 +1,116 @@
+"""What a result means for an application. Nothing here reads the database or the clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import TextChoices
+
+from applications.review.retailer.sendings import Acceptance, Answer, Refusal, Sending
+from denki_site.japanese.dates import long_date
+
+# Further off than this, a start date is a mistyped year.
+A_YEAR = timedelta(days=366)
+
+
+class Effect(TextChoices):
+    CONTRACT = "contract", "契約成立"
+    RETURN = "return", "店舗へ差し戻し"
+    NONE = "none", "反映済み"
+    PASS_OVER = "pass_over", "見送り"
+
+
+@dataclass(frozen=True)
+class Ruling:
+    effect: Effect
+    note: str = ""
+
+
+class Contradiction(Exception):
+    """The result cannot be true of this application. The message says what to check."""
+
+
+def date_problems(
+    acceptance: Acceptance, *, received: date, move_in: bool, today: date
+) -> dict[str, str]:
+    contract, start = acceptance.contract_date, acceptance.start_date
+    problems = {}
+    if not received <= contract <= today:
+        problems["contract_date"] = (
+            f"契約成立日（{long_date(contract)}）は、受付日（{long_date(received)}）から"
+            "今日までの間で入力してください。"
+        )
+    # Someone who has moved in may have been using electricity before they applied.
+    if start < contract and not move_in:
+        problems["start_date"] = (
+            f"利用開始日（{long_date(start)}）は、契約成立日と同じか、それより後にしてください。"
+        )
+    elif not received - A_YEAR <= start <= today + A_YEAR:
+        problems["start_date"] = (
+            f"利用開始日（{long_date(start)}）が、1年以上離れています。年を確かめてください。"
+        )
+    return problems
+
+
+def rule_on(answer: Answer, *, batch: int | None, sendings: Sequence[Sending]) -> Ruling:
+    if not sendings:
+        raise Contradiction("この申込は、まだ電力会社へ送っていません。番号を確かめてください。")
+    if batch is not None:
+        sending = next((each for each in sendings if each.batch == batch), None)
+        if sending is None:
+            raise Contradiction(
+                f"この申込は第{batch}便に入っていません。"
+                f"送った便（{_named(sendings)}）を確かめてください。"
+            )
+        return _rule_on_one(answer, sending)
+    if isinstance(answer, Refusal) and len(sendings) > 1:
+        return _rule_on_refusal_of_any(answer, sendings)
+    return _rule_on_one(answer, sendings[-1])
+
+
+def _rule_on_refusal_of_any(refusal: Refusal, sendings: Sequence[Sending]) -> Ruling:
+    """An old file must not undo a correction, so only a batch number refuses a second sending."""
+    last = sendings[-1]
+    earlier = next((each for each in sendings if each.answer == refusal), None)
+    if earlier and last.is_open:
+        return Ruling(
+            Effect.PASS_OVER,
+            f"第{earlier.batch}便の結果として反映済みです。送り直した第{last.batch}便も"
+            "不成立であれば、便番号を入れて読み込んでください。",
+        )
+    if earlier:
+        return Ruling(Effect.NONE)
+    if last.is_open:
+        raise Contradiction(
+            f"この申込は複数の便（{_named(sendings)}）で送っています。"
+            "どの便の結果かわかるよう、便番号を入力してください。"
+        )
+    return _rule_on_one(refusal, last)
+
+
+def _rule_on_one(answer: Answer, sending: Sending) -> Ruling:
+    recorded = sending.answer
+    if sending.is_open:
+        return Ruling(Effect.CONTRACT if isinstance(answer, Acceptance) else Effect.RETURN)
+    # A refusal taken down by telephone and the retailer's file will word the reason differently.
+    if answer == recorded or (isinstance(answer, Refusal) and sending.is_refused):
+        return Ruling(Effect.NONE)
+    if sending.withdrawn:
+        note = "お客さまが申込を取り消しています。"
+        if isinstance(answer, Acceptance):
+            note += "取り消しが電力会社に伝わっているか、確かめてください。"
+        return Ruling(Effect.PASS_OVER, note)
+    standing = (
+        f"契約成立（契約成立日 {long_date(recorded.contract_date)}、"
+        f"利用開始日 {long_date(recorded.start_date)}）"
+        if isinstance(recorded, Acceptance)
+        else "不成立"
+    )
+    raise Contradiction(
+        f"第{sending.batch}便の結果は、すでに{standing}と記録されており、変更できません。"
+        "電力会社に確かめて、この行を直すか削除してください。"
+    )
+
+
+def _named(sendings: Sequence[Sending]) -> str:
+    return "、".join(f"第{each.batch}便" for each in sendings)
