@@ -67,10 +67,10 @@ def _usage(edition: Edition, answers: Answers, month: date) -> Usage | None:
     if not used:
         return None
     tariff, given = edition.tariff, in_play(edition, answers)
-    codes, points = tariff.plan_codes, tariff.points
+    points = tariff.points
     amperes = str(given.get("amperes"))
     return Usage(
-        plan=codes[0] if len(codes) == 1 else given.get("plan", ""),
+        plan=tariff.only_plan or given.get("plan", ""),
         month=month,
         kwh=None if tariff.time_bands else used["kwh"],
         kwh_by_band=used if tariff.time_bands else {},

@@ -11,14 +11,18 @@ OFFERS = Path(__file__).parent / "offers"
 INCLUDE_LINE = re.compile(r"^[ \t]*include[ \t]*=.*$", re.MULTILINE)
 
 
+def shipped_files() -> list[Path]:
+    return sorted(OFFERS.glob("*.toml"))
+
+
 def shipped_sources() -> dict[str, str]:
     """Self-contained sources by offer code, which is also each file's name."""
-    return {code: compose(source) for code, source in _read(OFFERS).items()}
+    return dict(_composed())
 
 
 @cache
 def shipped_edition(code: str) -> Edition:
-    return parse_edition(compose(_read(OFFERS)[code]))
+    return parse_edition(_composed()[code])
 
 
 def compose(source: str) -> str:
@@ -34,6 +38,11 @@ def compose(source: str) -> str:
         raise EditionError([f"include: 取り込めるエリアは {'、'.join(areas)} です。"])
     brand = INCLUDE_LINE.sub(f'# The area file "{name}" is included below.', source, count=1)
     return f"{brand.rstrip()}\n\n{areas[name]}"
+
+
+@cache
+def _composed() -> dict[str, str]:
+    return {code: compose(source) for code, source in _read(OFFERS).items()}
 
 
 def _read(folder: Path) -> dict[str, str]:

@@ -73,13 +73,20 @@ class Edition(Part):
 
     @cached_property
     def price_questions(self) -> list[Question]:
-        """Those that prices and fees turn on, less any that is asked only after some other."""
+        """Those that prices and fees turn on, with the form questions that lead to them.
+
+        One that is asked only after some other answer of the pre-check is left out.
+        """
         conditions = [condition for fee in self.fees for condition in (fee.when, fee.unless)]
         if self.tariff.discount:
             conditions.append(self.tariff.discount.when)
         if self.tariff.points:
             conditions += [self.tariff.points.linked_when, self.tariff.points.lost_when]
         wanted = set(CONTRACT_KEYS).union(*(condition.keys for condition in conditions))
+        on_the_form = {question.key for question in self.form_questions}
+        for question in reversed(self.form_questions):
+            if question.key in wanted:
+                wanted |= question.when.keys & on_the_form
         chosen: dict[str, Question] = {}
         for question in self.questions:
             if question.key in wanted and question.when.keys.issubset(chosen):

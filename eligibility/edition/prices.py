@@ -187,6 +187,11 @@ class Tariff(Part):
         return list(dict.fromkeys(plan.code for plan in self.plans))
 
     @property
+    def only_plan(self) -> str | None:
+        """The plan that need not be asked for."""
+        return self.plans[0].code if len(self.plan_codes) == 1 else None
+
+    @property
     def has_minimum_block(self) -> bool:
         return any(plan.minimum_block for plan in self.plans)
 

@@ -52,14 +52,14 @@ def key_path(location: Location, data: object) -> str:
     for step in location:
         if isinstance(step, int) and isinstance(data, list) and step < len(data):
             data = data[step]
-            path += f"[{_name(data) or step + 1}]"
+            path += f"[{entry_name(data) or step + 1}]"
         elif isinstance(step, str) and step != "[key]":
             data = data.get(step) if isinstance(data, dict) else None
             path += f".{step}"
     return path.removeprefix(".") or "全体"
 
 
-def _name(entry: object) -> str:
+def entry_name(entry: object) -> str:
     names = (entry.get(key) for key in NAMING_KEYS) if isinstance(entry, dict) else ()
     return next((name for name in names if isinstance(name, str)), "")
 
