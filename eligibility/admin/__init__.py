@@ -1,0 +1,9 @@
+from django.contrib import admin
+
+from eligibility.admin.editions import EditionAdmin
+from eligibility.admin.rates import FuelUnitAdmin, LevyAdmin
+from eligibility.models import FuelUnit, Levy, StoredEdition
+
+admin.site.register(StoredEdition, EditionAdmin)
+admin.site.register(FuelUnit, FuelUnitAdmin)
+admin.site.register(Levy, LevyAdmin)

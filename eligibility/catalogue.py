@@ -1,0 +1,126 @@
+"""The editions and rates in the database: which are in force, and how they get there."""
+
+import hashlib
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Max
+
+from denki_site.accounts.models import User
+from eligibility.edition import Edition, parse_edition
+from eligibility.models import FuelUnit, Levy, Offer, StoredEdition
+from eligibility.shipped import shipped_edition, shipped_sources
+from eligibility.statutes import gaps
+from eligibility.tariff import Fuel, Rates
+
+# Yen a kWh, from May of the year to the next April. Set nationally; from secondary sources.
+KNOWN_LEVIES = {
+    2019: "2.95",
+    2020: "2.98",
+    2021: "3.36",
+    2022: "3.45",
+    2023: "1.40",
+    2024: "3.49",
+    2025: "3.98",
+    2026: "4.18",
+}
+
+
+class CannotPublish(Exception):
+    pass
+
+
+def edition_in_force(offer_code: str, on: date) -> str | None:
+    """The digest. Of two editions with one start date, the one published later holds."""
+    started = StoredEdition.objects.filter(offer_id=offer_code, effective_from__lte=on)
+    return started.order_by("-effective_from", "-number").values_list("pk", flat=True).first()
+
+
+def edition_to_compare(stored: StoredEdition, today: date) -> StoredEdition | None:
+    """What an edition replaces: the one published before it, or else the one in force."""
+    published = StoredEdition.objects.filter(offer_id=stored.offer_id, number__isnull=False)
+    if stored.number:
+        return published.filter(number=stored.number - 1).first()
+    in_force = published.filter(pk=edition_in_force(stored.offer_id, today)).first()
+    return in_force or published.order_by("number").last()
+
+
+def rates_for(offer_code: str, month: date) -> Rates:
+    fuel = FuelUnit.objects.filter(offer_id=offer_code, month=month.replace(day=1)).first()
+    levy = Levy.objects.filter(year=Levy.year_of(month)).first()
+    return Rates(
+        fuel=Fuel(fuel.per_kwh, fuel.first_block) if fuel else None,
+        levy=levy.per_kwh if levy else None,
+    )
+
+
+def store_edition(*, source: str, by: User | None, now: datetime) -> StoredEdition:
+    """Keep a self-contained source, unpublished. The same text again gives the same row."""
+    return _store(source, parse_edition(source), by=by, now=now, is_shipped=False)
+
+
+@transaction.atomic
+def publish(
+    *,
+    stored: StoredEdition,
+    effective_from: date,
+    by: User | None,
+    now: datetime,
+    acknowledge_gaps: bool,
+) -> None:
+    offer = Offer.objects.select_for_update().get(pk=stored.offer_id)
+    stored.refresh_from_db()
+    if stored.is_published:
+        raise CannotPublish("この版はすでに公開されています。")
+    missing = [item.number for item in gaps(stored.edition)]
+    if missing and not acknowledge_gaps:
+        raise CannotPublish("法定の説明事項に不足があります。承知したうえで公開してください。")
+    last = StoredEdition.objects.filter(offer=offer).aggregate(last=Max("number"))["last"]
+    stored.number = (last or 0) + 1
+    stored.effective_from = effective_from
+    stored.published_at = now
+    stored.published_by = by
+    stored.acknowledged_gaps = missing
+    stored.save()
+    offer.name = stored.edition.name
+    offer.save()
+
+
+@transaction.atomic
+def store_shipped(*, now: datetime) -> list[StoredEdition]:
+    """Add whichever shipped editions and levies the database lacks. Nothing is published."""
+    levies = [Levy(year=year, per_kwh=Decimal(unit)) for year, unit in KNOWN_LEVIES.items()]
+    Levy.objects.bulk_create(levies, ignore_conflicts=True)
+    return [
+        _store(source, shipped_edition(code), by=None, now=now, is_shipped=True)
+        for code, source in shipped_sources().items()
+    ]
+
+
+@transaction.atomic
+def publish_shipped(*, by: User | None, effective_from: date, now: datetime) -> None:
+    """For a demonstration: real use calls for a legal review first."""
+    for stored in store_shipped(now=now):
+        if not stored.is_published:
+            publish(
+                stored=stored, effective_from=effective_from, by=by, now=now, acknowledge_gaps=True
+            )
+
+
+@transaction.atomic
+def _store(
+    source: str, edition: Edition, *, by: User | None, now: datetime, is_shipped: bool
+) -> StoredEdition:
+    offer, _ = Offer.objects.get_or_create(code=edition.offer, defaults={"name": edition.name})
+    stored, _ = StoredEdition.objects.get_or_create(
+        digest=hashlib.sha256(source.encode()).hexdigest(),
+        defaults={
+            "offer": offer,
+            "source": source,
+            "is_shipped": is_shipped,
+            "stored_at": now,
+            "stored_by": by,
+        },
+    )
+    return stored

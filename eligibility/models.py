@@ -1,0 +1,170 @@
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from eligibility.edition import Edition, parse_edition
+from eligibility.wording import year_month
+
+_parsed: dict[str, Edition] = {}
+
+
+class Offer(models.Model):
+    code = models.SlugField("コード", primary_key=True)
+    name = models.CharField("商品名", max_length=100)
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = verbose_name_plural = "商品"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def prices_a_minimum_block(self) -> bool:
+        """Whether its newest edition, a published one if any, needs a flat fuel amount."""
+        editions = StoredEdition.objects.filter(offer=self).defer("source")
+        newest = editions.order_by(models.F("number").desc(nulls_last=True), "-stored_at").first()
+        return newest is not None and newest.edition.tariff.has_minimum_block
+
+
+class StoredEdition(models.Model):
+    """An edition's source, known by its SHA-256. Triggers keep a published row as it is."""
+
+    digest = models.CharField("ハッシュ値", primary_key=True, max_length=64)
+    offer = models.ForeignKey(Offer, models.PROTECT, verbose_name="商品")
+    source = models.TextField()
+    is_shipped = models.BooleanField("同梱の版", default=False)
+    stored_at = models.DateTimeField("登録日時")
+    stored_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="登録者", null=True, related_name="+"
+    )
+    number = models.PositiveIntegerField("版数", null=True)
+    effective_from = models.DateField("適用開始日", null=True)
+    published_at = models.DateTimeField("公開日時", null=True)
+    published_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="公開者", null=True, related_name="+"
+    )
+    acknowledged_gaps = models.JSONField("承知のうえ公開した不足事項", default=list)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "商品の版"
+        constraints = [
+            models.UniqueConstraint(fields=["offer", "number"], name="edition_number_is_unique"),
+            models.CheckConstraint(
+                name="edition_is_published_whole",
+                condition=models.Q(number=None, effective_from=None, published_at=None)
+                | models.Q(
+                    number__isnull=False, effective_from__isnull=False, published_at__isnull=False
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        version = f"第{self.number}版" if self.number else "未公開"
+        return f"{self.edition.name} {version}（{self.digest[:8]}）"
+
+    @property
+    def edition(self) -> Edition:
+        return load_edition(self.digest)
+
+    @property
+    def is_published(self) -> bool:
+        return self.published_at is not None
+
+
+def load_edition(digest: str) -> Edition:
+    """A digest names one text for ever, so each is read and parsed once a process."""
+    if digest not in _parsed:
+        _parsed[digest] = parse_edition(StoredEdition.objects.get(pk=digest).source)
+    return _parsed[digest]
+
+
+class FuelUnit(models.Model):
+    offer = models.ForeignKey(Offer, models.CASCADE, verbose_name="商品")
+    month = models.DateField("ご使用月")
+    per_kwh = models.DecimalField(
+        "燃料費調整単価（円/kWh）",
+        max_digits=4,
+        decimal_places=2,
+        help_text="料金表が税抜の商品は税抜で、税込の商品は税込で入力します。",
+    )
+    first_block = models.DecimalField(
+        "最低料金分（円）",
+        max_digits=6,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        help_text="最低料金のある商品だけ、最低料金の部分にかかる1契約あたりの額を入力します。",
+    )
+
+    class Meta:
+        ordering = ["-month", "offer"]
+        verbose_name = verbose_name_plural = "燃料費調整単価"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["offer", "month"],
+                name="one_fuel_unit_a_month",
+                violation_error_message="この商品のこの月の単価は登録済みです。一覧から変更してください。",
+            ),
+            models.CheckConstraint(name="fuel_month_is_a_first", condition=models.Q(month__day=1)),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.offer} {year_month(self.month)}"
+
+    @property
+    def period(self) -> dict[str, object]:
+        return {"offer": self.offer, "month": self.month}
+
+    @property
+    def amounts(self) -> dict[str, Decimal | None]:
+        return {"per_kwh": self.per_kwh, "first_block": self.first_block}
+
+    def clean(self) -> None:
+        if self.offer_id and self.offer.prices_a_minimum_block == (self.first_block is None):
+            advice = (
+                "この商品には最低料金があります。最低料金分の額も入力してください。"
+                if self.first_block is None
+                else "この商品に最低料金はありません。空欄にしてください。"
+            )
+            raise ValidationError({"first_block": advice})
+
+
+class Levy(models.Model):
+    FIRST_MONTH = 5
+
+    year = models.PositiveSmallIntegerField(
+        "年度",
+        primary_key=True,
+        validators=[MinValueValidator(2012), MaxValueValidator(2099)],
+        help_text="西暦で入力します。その年の5月から翌年4月のご使用分に使います。",
+    )
+    per_kwh = models.DecimalField(
+        "賦課金単価（円/kWh、税込）",
+        max_digits=4,
+        decimal_places=2,
+        validators=[MinValueValidator(Decimal(0))],
+    )
+
+    class Meta:
+        ordering = ["-year"]
+        verbose_name = verbose_name_plural = "再エネ賦課金単価"
+
+    def __str__(self) -> str:
+        return f"賦課金 {self.year}年5月〜{self.year + 1}年4月"
+
+    @property
+    def period(self) -> dict[str, object]:
+        return {"year": self.year}
+
+    @property
+    def amounts(self) -> dict[str, Decimal | None]:
+        return {"per_kwh": self.per_kwh}
+
+    @classmethod
+    def year_of(cls, month: date) -> int:
+        return month.year - (month.month < cls.FIRST_MONTH)
