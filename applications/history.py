@@ -2,11 +2,12 @@
 
 import hmac
 import secrets
+from collections.abc import Collection
 from datetime import UTC, datetime
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
+from django.db import connection, transaction
 
 from applications.hashing import canonical, digest
 from applications.models import Application, Event, EventKind, EventPayload
@@ -53,7 +54,10 @@ def record(
     """Append an event. `facts` are kept for ever; anything a person typed goes in `personal`."""
     row = Application.objects.filter(pk=application.pk)
     with transaction.atomic(savepoint=False):
-        length, seal = row.select_for_update().values_list("history_length", "history_seal").get()
+        length, seal, erased_at = (
+            row.select_for_update().values_list("history_length", "history_seal", "erased_at").get()
+        )
+        personal = None if erased_at else personal
         salt = secrets.token_hex(16)
         event = Event(
             application=application,
@@ -71,3 +75,38 @@ def record(
         application.history_length, application.history_seal = event.sequence, seal_after(event.mac)
         row.update(history_length=event.sequence, history_seal=application.history_seal)
     return event
+
+
+def record_each(
+    ids: Collection[int],
+    kind: EventKind,
+    *,
+    by: User | None,
+    at: datetime,
+    facts: dict[str, Any] | None = None,
+) -> None:
+    """Append the same event to a few hundred applications, in three statements."""
+    rows = Application.objects.filter(pk__in=ids).order_by("pk").select_for_update()
+    with transaction.atomic(savepoint=False):
+        events = []
+        for pk, number, length, seal in rows.values_list(
+            "pk", "number", "history_length", "history_seal"
+        ):
+            event = Event(
+                application_id=pk,
+                sequence=length + 1,
+                kind=kind,
+                actor=by,
+                at=at,
+                facts=facts or {},
+            )
+            event.mac = event_mac(event, number=number, previous_seal=seal)
+            events.append(event)
+        Event.objects.bulk_create(events)
+        # bulk_update builds one CASE over all the rows, which is far slower.
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                f"UPDATE {Application._meta.db_table} "
+                "SET history_length = %s, history_seal = %s WHERE id = %s",
+                [(event.sequence, seal_after(event.mac), event.application_id) for event in events],
+            )

@@ -1,4 +1,34 @@
-from django.urls import URLPattern
+from django.urls import include, path, re_path
+
+from applications.documents.views import back_office, customer, panel
 
 app_name = "documents"
-urlpatterns: list[URLPattern] = []
+
+NUMBER = "(?P<number>[0-9]{10})"
+
+of_one_application = [
+    path("<int:pk>.pdf", panel.download, name="download"),
+    path("<int:pk>/paper/", panel.confirm_paper, name="confirm_paper"),
+    path("<int:pk>/resend/", panel.resend, name="resend"),
+    path("link/reissue/", panel.reissue_link, name="reissue_link"),
+    path("link/revoke/", panel.revoke_link, name="revoke_link"),
+    path("withdraw/", panel.withdraw_consent, name="withdraw_consent"),
+]
+
+for_the_back_office = [
+    path("", back_office.outstanding, name="outstanding"),
+    path("retry/", back_office.retry, name="retry"),
+    path("print/", back_office.print_batch, name="print_batch"),
+    path("posted/", back_office.confirm_batch, name="confirm_batch"),
+    path("check/", back_office.check, name="check"),
+    re_path(rf"^{NUMBER}/evidence\.zip$", panel.evidence, name="evidence"),
+    re_path(rf"^{NUMBER}/hold/$", panel.set_hold, name="set_hold"),
+    re_path(rf"^{NUMBER}/hold/lift/$", panel.lift_hold, name="lift_hold"),
+]
+
+urlpatterns = [
+    path("copy/<slug:token>/", customer.copies, name="copy"),
+    path("copy/<slug:token>/<int:pk>.pdf", customer.copy, name="copy_pdf"),
+    re_path(rf"^documents/{NUMBER}/", include(of_one_application)),
+    path("review/documents/", include(for_the_back_office)),
+]

@@ -1,0 +1,92 @@
+"""The 契約締結後書面 (電気事業法 2条の14; 施行規則 3条の13), from the edition that was signed."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from applications import summary
+from applications.agreement import Snapshot
+from applications.documents import pdf
+from applications.documents.papers import opening_a_part
+from applications.documents.pdf import PrintedSection
+from applications.models import Application, Consent
+from denki_site.japanese.dates import long_date
+from eligibility import disclosure
+from eligibility.blocks import Block, Section
+from eligibility.edition import Edition
+from eligibility.edition.model import CONTRACT_KEYS
+from eligibility.models import load_edition
+from eligibility.wording import full_date
+
+
+def contract_document(application: Application, consent: Consent) -> bytes:
+    edition = load_edition(consent.edition_id)
+    snapshot: Snapshot = consent.snapshot
+    shown = snapshot["shown"]
+    signed = {section["id"]: section for section in shown["disclosure"]}
+    parties, *terms = disclosure.contract_sections(edition)
+    return pdf.render(
+        title=f"{edition.name} 契約締結後書面",
+        sections=[
+            _particulars(application, edition, signed_on=date.fromisoformat(shown["date"])),
+            parties,
+            signed["receiving-shop"],
+            opening_a_part(signed["key-terms"], "ご契約の条件"),
+            *_cooling_off(edition, application.cooling_off_until),
+            *terms,
+        ],
+        shop_name=shown["shop"]["name"],
+        number=str(application),
+        sample=snapshot["sample"],
+    )
+
+
+def _particulars(application: Application, edition: Edition, *, signed_on: date) -> PrintedSection:
+    """With their amendments: these are the details that the retailer has."""
+    assert application.contract_date
+    assert application.start_date
+    answers = application.answers
+
+    def show(key: str) -> str:
+        return summary.show(edition, answers, key)
+
+    rows = [
+        ["ご契約者", f"{show('name')} 様"],
+        ["ご住所", f"{show('postal_code')} {show('address')}"],
+        ["お申込み日", long_date(signed_on)],
+        ["契約年月日", long_date(application.contract_date)],
+        ["供給開始の予定日", long_date(application.start_date)],
+        ["ご契約のサービス", edition.name],
+        ["電気のご使用場所", show("supply_address") or show("address")],
+        ["供給地点特定番号", show("supply_point")],
+    ]
+    chosen = {*CONTRACT_KEYS, *(question.key for question in edition.price_questions)}
+    for group in summary.describe(edition, answers):
+        rows += [[row.label, row.text] for row in group.rows if row.key in chosen]
+    text = (
+        "電気のご契約が成立しましたので、電気事業法第2条の14にもとづき、その内容をお知らせします。"
+        "この書面は大切に保管してください。"
+    )
+    return {
+        "title": "ご契約の内容",
+        "blocks": [
+            {"type": "text", "text": text},
+            {"type": "facts", "rows": [row for row in rows if row[1]]},
+        ],
+    }
+
+
+def _cooling_off(edition: Edition, last_day: date | None) -> Iterator[Section]:
+    """The period runs from the papers handed over at signing, not from this one."""
+    if last_day is None:
+        return
+    section, day = disclosure.cooling_off_section(edition, last_day=last_day), full_date(last_day)
+    deadline: Block = {
+        "type": "text",
+        "text": f"お申込みの日に書面をお受け取りの場合、期限は{day}です。",
+        "strong": True,
+    }
+    section["blocks"] = [
+        deadline if block["type"] == "text" and day in block["text"] else block
+        for block in section["blocks"]
+    ]
+    yield section

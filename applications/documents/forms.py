@@ -1,0 +1,34 @@
+from django import forms
+
+from applications.fields import JapaneseDateField, PrintableField
+from denki_site.forms import PageForm
+
+LARGEST_UPLOAD_MB = 50
+
+
+class BirthDateForm(PageForm):
+    birth_date = JapaneseDateField(
+        label="ご契約者の生年月日", help_text="例：1980年4月1日生まれの方は 19800401"
+    )
+
+
+class HoldForm(PageForm):
+    reason = PrintableField(label="消去を停止する理由")
+
+
+class CheckForm(PageForm):
+    file = forms.FileField(
+        label="確かめるPDF",
+        widget=forms.FileInput(attrs={"accept": "application/pdf,.pdf"}),
+        error_messages={"empty": "ファイルが空です。PDFを選び直してください。"},
+    )
+    file.missing_message = "確かめるPDFを選んでください。"  # type: ignore[attr-defined]
+
+    def clean_file(self) -> bytes:
+        upload = self.cleaned_data["file"]
+        if upload.size > LARGEST_UPLOAD_MB * 2**20:
+            raise forms.ValidationError(f"{LARGEST_UPLOAD_MB}MBまでのPDFを選んでください。")
+        content: bytes = upload.read()
+        if b"%PDF-" not in content[:1024]:
+            raise forms.ValidationError("PDFではありません。PDFのファイルを選んでください。")
+        return content

@@ -1,0 +1,87 @@
+"""The mail that tells a customer where a document is. It holds the link and no name."""
+
+import logging
+from datetime import datetime
+from email.utils import make_msgid
+from smtplib import SMTPRecipientsRefused
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.db import transaction
+from django.template.loader import render_to_string
+
+from applications import history
+from applications.documents import links
+from applications.documents.models import Document, Link
+from applications.models import Application, EventKind
+
+logger = logging.getLogger(__name__)
+
+# Lets erasure find a customer's mail among the files of Django's file backend.
+NUMBER_HEADER = "X-Denki-Number"
+
+
+def send(*, document: Document, now: datetime) -> None:
+    """Try once, to the address as amended. A passing failure leaves the mail queued."""
+    application = document.application
+    link, address = links.current(application), application.answers.get("email")
+    if not (link and address):
+        give_up(document=document, why="no_address" if link else "no_link", now=now)
+        return
+    links.extend(link=link, now=now)
+    try:
+        _message(document, link, address).send()
+    except Exception as error:  # Each mail backend has errors of its own.
+        # Only the class is logged: a server's refusal quotes the address.
+        logger.warning("Mail for document %s failed: %s", document.pk, type(error).__name__)
+        if _is_final(error):
+            give_up(document=document, why="refused", now=now)
+    else:
+        with transaction.atomic():
+            _settle(document, Document.Mail.SENT, now)
+            history.record(
+                application,
+                EventKind.MAIL_SENT,
+                by=None,
+                at=now,
+                facts={"document": document.pk, "kind": document.kind},
+                personal={"address": address},
+            )
+
+
+@transaction.atomic
+def give_up(*, document: Document, why: str, now: datetime) -> None:
+    if _settle(document, Document.Mail.FAILED, now):
+        facts = {"document": document.pk, "kind": document.kind, "why": why}
+        history.record(document.application, EventKind.MAIL_FAILED, by=None, at=now, facts=facts)
+
+
+def _settle(document: Document, state: Document.Mail, now: datetime) -> bool:
+    # Every writer locks the application before its documents, so none can deadlock.
+    Application.objects.select_for_update().only("pk").get(pk=document.application_id)
+    queued = Document.objects.filter(pk=document.pk, mail=Document.Mail.QUEUED)
+    return bool(queued.update(mail=state, mail_at=now))
+
+
+def _is_final(error: Exception) -> bool:
+    refusals = error.recipients.values() if isinstance(error, SMTPRecipientsRefused) else ()
+    return any(code >= 500 for code, _ in refusals)
+
+
+def _message(document: Document, link: Link, address: str) -> EmailMessage:
+    assert document.consent
+    snapshot = document.consent.snapshot
+    shown, mark = snapshot["shown"], "【見本】" if snapshot["sample"] else ""
+    context = {"document": document, "shown": shown, "link": link, "url": links.url(link)}
+    subject = f"{mark}【{shown['offer_name']}】{document}のご案内"
+    return EmailMessage(
+        subject=" ".join(subject.split()),
+        body=render_to_string("documents/mail.txt", context),
+        to=[address],
+        headers={
+            NUMBER_HEADER: document.application.number,
+            "Auto-Submitted": "auto-generated",
+            "Message-ID": make_msgid(domain=urlsplit(settings.DENKI_BASE_URL).hostname),
+        },
+    )

@@ -1,0 +1,70 @@
+"""Reads about documents. Each list of what is outstanding runs on an index."""
+
+from datetime import timedelta
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from applications.documents.models import Document
+from applications.models import Application, EventKind
+from denki_site.accounts.models import Shop
+
+# Work that has waited this long is shown with the failures: the worker may not be running.
+OVERDUE = timedelta(minutes=15)
+
+
+def in_force(application: Application) -> QuerySet[Document]:
+    """The documents of the last consent."""
+    last = application.consents.order_by("-pk").values("pk")[:1]
+    return application.documents.filter(consent=last)
+
+
+def offered_by_link(application: Application) -> list[Document]:
+    """Newest first. What an earlier holder signed is not for the present one to see."""
+    documents = application.documents.select_related("consent").order_by("-pk")
+    born = {
+        document: document.consent.snapshot["shown"]["answers"]["birth_date"]
+        for document in documents
+        if document.consent
+    }
+    holder = next(iter(born.values()), None)
+    return [document for document in born if born[document] == holder]
+
+
+def takes_electronic_delivery(application: Application) -> bool:
+    """Whether the last consent chose it, and it has not been withdrawn since."""
+    choices = application.consents.order_by("pk").values_list("electronic_delivery", flat=True)
+    turns = application.events.filter(kind__in=[EventKind.SIGNED, EventKind.DELIVERY_WITHDRAWN])
+    return bool(choices.last()) and turns.values_list("kind", flat=True).last() == EventKind.SIGNED
+
+
+def unmade() -> QuerySet[Document]:
+    overdue = Q(ordered_at__lt=timezone.now() - OVERDUE)
+    return Document.objects.filter(~Q(failure="") | overdue, sha256="", consent__isnull=False)
+
+
+def unmailed() -> QuerySet[Document]:
+    waiting = Document.objects.filter(mail__in=[Document.Mail.FAILED, Document.Mail.QUEUED])
+    return waiting.filter(Q(mail=Document.Mail.FAILED) | Q(mail_at__lt=timezone.now() - OVERDUE))
+
+
+def owed_on_paper() -> QuerySet[Document]:
+    return Document.objects.filter(paper_owed_by__in=Document.Sender.values)
+
+
+def attention_counts() -> dict[str, int]:
+    return {
+        "failed_documents": unmade().count(),
+        "failed_mail": unmailed().count(),
+        "paper_owed": owed_on_paper().count(),
+    }
+
+
+def paper_owed(application: Application) -> bool:
+    return application.documents.exclude(paper_owed_by="").exists()
+
+
+def paper_owed_by(shop: Shop) -> QuerySet[Application]:
+    """What the counter itself still has to hand over."""
+    owed = Document.objects.filter(paper_owed_by=Document.Sender.SHOP, application__shop=shop)
+    return Application.objects.filter(pk__in=owed.values("application"))

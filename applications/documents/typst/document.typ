@@ -1,0 +1,172 @@
+// Sets a tree of eligibility.blocks on A4. Every string arrives as JSON and stays text.
+// No type is under 8 pt, and none in the key terms under 12 pt (電気事業法施行規則 3条の12 ⑬).
+
+#let data = json(bytes(sys.inputs.document))
+
+#let ink = rgb("1a1a1c")
+#let muted = rgb("4a4d55")
+#let accent = rgb("00118f")
+#let red = rgb("d00000")
+#let pale = rgb("f1f3f7")
+#let hairline = 0.4pt + rgb("b4b8c1")
+
+#let plain = (body: 9.5pt, small: 8.5pt, ink: ink, muted: muted, fill: pale, rule: hairline)
+#let looks = (
+  key_terms: plain + (body: 12pt, small: 12pt, fill: none),
+  cooling_off: (body: 10.5pt, small: 9.5pt, ink: red, muted: red, fill: none, rule: 0.4pt + red),
+)
+
+#let margin-text(left, right) = {
+  set text(8.5pt, muted)
+  grid(columns: (1fr, auto), column-gutter: 8mm, left, right)
+}
+
+#set document(title: data.title)
+#set text(font: data.font, lang: "ja", size: plain.body, fill: ink, cjk-latin-spacing: none)
+#set text(top-edge: 0.88em, bottom-edge: -0.12em, overhang: false)
+#set par(leading: 0.55em, spacing: 0.8em)
+#set list(marker: "・", body-indent: 0.1em, spacing: 0.7em)
+#set enum(spacing: 0.7em)
+#set page(
+  paper: "a4",
+  margin: (x: 19mm, top: 23mm, bottom: 21mm),
+  header: margin-text(
+    {
+      if data.sample { text(red, weight: "bold")[見本#h(1em)] }
+      context if counter(page).get().first() > 1 { data.title }
+    },
+    text(ink, weight: "bold", data.reference),
+  ),
+  footer: margin-text(data.shop, context counter(page).display("1 / 1", both: true)),
+  background: if data.sample { rotate(-30deg, text(150pt, rgb("f7eeee"), weight: "bold")[見本]) },
+)
+
+// An address or a hash has nowhere to break; an empty box offers a place and adds no character.
+#show regex("[^\\s\\p{Han}\\p{Hiragana}\\p{Katakana}]{30,}"): run => run.text.clusters().join(box())
+
+#show heading.where(level: 2): set block(above: 1.2em, below: 0.6em)
+
+#let facts(item, look) = table(
+  columns: (if look.body > 11pt { 27% } else { 34% }, 1fr),
+  stroke: (_, _) => (y: look.rule),
+  fill: (x, _) => if x == 0 { look.fill },
+  ..item.rows.map(((label, value)) => (
+    text(weight: if look.fill == none { "bold" } else { "regular" }, label),
+    value,
+  )).flatten(),
+)
+
+#let grid-of(item, look) = {
+  let numeric = item.at("numeric", default: ())
+  let rows = (item.head, ..item.rows)
+  // Figures keep their natural width, and columns of words share the rest by their length.
+  let width(x) = {
+    let longest = calc.max(..rows.map(row => row.at(x).clusters().len()))
+    if x in numeric { calc.clamp(longest, 6, 12) * 1fr } else { calc.clamp(longest + 2, 8, 28) * 1fr }
+  }
+  if item.caption != "" {
+    block(sticky: true, above: 1.2em, below: 0.5em, text(weight: "bold", item.caption))
+  }
+  block(breakable: item.rows.len() > 8 or rows.flatten().join("").len() > 1500, table(
+    columns: range(item.head.len()).map(width),
+    align: (x, _) => if x in numeric { right } else { left },
+    stroke: (_, _) => (y: look.rule),
+    fill: (_, y) => if y == 0 { look.fill },
+    table.header(..item.head.map(cell => text(weight: "bold", cell))),
+    ..item.rows.flatten(),
+  ))
+}
+
+#let blanks(item) = block(breakable: item.labels.len() > 10, table(
+  columns: (auto, 1fr),
+  rows: 14mm,
+  align: bottom,
+  stroke: (_, _) => (bottom: 0.6pt + ink),
+  ..item.labels.map(label => (label, none)).flatten(),
+))
+
+#let signature(item) = {
+  let unit = 105mm / item.width
+  let pen = stroke(paint: ink, thickness: 1.3pt, cap: "round", join: "round")
+  let path(numbers) = {
+    let points = numbers.chunks(2).map(((x, y)) => (x * unit, y * unit))
+    // The first step is a hair long, so that a stroke of one point leaves a dot.
+    let (x, y) = points.first()
+    (curve.move((x + 0.01pt, y)), ..points.map(curve.line))
+  }
+  block(breakable: false, above: 1.2em, {
+    block(below: 0.5em, text(weight: "bold", item.label))
+    block(
+      width: item.width * unit,
+      height: item.height * unit,
+      stroke: hairline,
+      radius: 2mm,
+      place(curve(stroke: pen, ..item.strokes.map(path).flatten())),
+    )
+  })
+}
+
+#let tick(item) = block(above: 1em, grid(
+  columns: (1.7em, 1fr),
+  box(width: 1.1em, height: 1.1em, stroke: 0.7pt + ink, if item.ticked {
+    place(center + horizon, text(weight: "bold")[✓])
+  }),
+  text(weight: "bold", item.text),
+))
+
+#let picture(item) = block(breakable: false, above: 1.2em, {
+  block(below: 0.5em, text(weight: "bold", item.label))
+  block(stroke: hairline, image(bytes(item.svg), format: "svg", alt: item.label, width: item.mm * 1mm))
+})
+
+#let draw(item, look) = {
+  let kind = item.type
+  if kind == "heading" {
+    show heading: set text(look.body + 0.5pt)
+    heading(level: 2, item.text)
+  } else if kind == "text" {
+    par(text(weight: if item.at("strong", default: false) { "bold" } else { "regular" }, item.text))
+  } else if kind == "note" {
+    par(text(look.small, look.muted, item.text))
+  } else if kind == "list" {
+    (if item.at("ordered", default: false) { enum } else { list })(..item.items)
+  } else if kind == "facts" {
+    facts(item, look)
+  } else if kind == "table" {
+    grid-of(item, look)
+  } else {
+    (blanks: blanks, signature: signature, tick: tick, picture: picture).at(kind)(item)
+  }
+}
+
+#let section(part) = {
+  let frame = part.at("frame", default: "")
+  let look = looks.at(frame, default: plain)
+  set text(look.body, look.ink)
+  set table(inset: (x: 0.6em, y: 0.45em))
+  if part.at("new_page", default: false) { pagebreak(weak: true) }
+  if "part" in part { block(sticky: true, below: 1em, text(16pt, ink, weight: "bold", part.part)) }
+  let body = for item in part.blocks { draw(item, look) }
+  if frame == "" {
+    show heading.where(level: 1): it => block(
+      width: 100%,
+      sticky: true,
+      above: 7mm,
+      below: 3mm,
+      inset: (bottom: 1.6mm),
+      stroke: (bottom: 0.9pt + accent),
+      text(12pt, accent, it.body),
+    )
+    heading(part.title)
+    body
+  } else {
+    show heading.where(level: 1): set text(14pt)
+    let framed = block.with(width: 100%, above: 6mm, inset: 5mm, stroke: 1.6pt + look.ink)
+    let whole = heading(part.title) + body
+    // A frame is split only when no page could hold it.
+    context framed(breakable: measure(framed(whole), width: 172mm).height > 235mm, whole)
+  }
+}
+
+#block(below: 6mm, text(19pt, weight: "bold", data.title))
+#for part in data.sections { section(part) }

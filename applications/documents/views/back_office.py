@@ -1,0 +1,91 @@
+"""The back office's lists of what is outstanding, and its check of a PDF."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from applications.documents import delivery, printing, queries, recognition, tasks
+from applications.documents.forms import CheckForm
+from applications.documents.models import Document
+from applications.documents.pdf import pdf_response
+from applications.errors import Refused
+from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site.forms import submitted
+
+PAGE = 50
+
+
+@back_office_only
+@require_GET
+def outstanding(request: SignedInRequest) -> HttpResponse:
+    owed = queries.owed_on_paper()
+    lists = {
+        "unmade": queries.unmade(),
+        "unmailed": queries.unmailed(),
+        "to_post": owed.filter(paper_owed_by=Document.Sender.BACK_OFFICE),
+        "at_shops": owed.filter(paper_owed_by=Document.Sender.SHOP),
+    }
+    pages = {name: _page(documents, request.GET.get(name)) for name, documents in lists.items()}
+    return render(request, "documents/outstanding.html", pages)
+
+
+@back_office_only
+@require_POST
+def retry(request: SignedInRequest) -> HttpResponse:
+    waiting = list(queries.unmade().values_list("pk", flat=True))
+    for pk in waiting:
+        tasks.make_document.enqueue(pk, len(tasks.WAITS))
+    messages.success(request, f"{len(waiting)}件の作り直しを受け付けました。")
+    return redirect("documents:outstanding")
+
+
+@back_office_only
+@require_POST
+def print_batch(request: SignedInRequest) -> HttpResponse:
+    try:
+        content = printing.stack(documents=_chosen(request), by=request.user)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("documents:outstanding")
+    return pdf_response(content, f"print-{timezone.localtime():%Y%m%d-%H%M}.pdf")
+
+
+@back_office_only
+@require_POST
+def confirm_batch(request: SignedInRequest) -> HttpResponse:
+    confirmed = 0
+    try:
+        for document in _chosen(request):
+            delivery.confirm_paper(document=document, by=request.user, now=timezone.now())
+            confirmed += 1
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    if confirmed:
+        messages.success(request, f"{confirmed}件を、紙でお渡し済みとして記録しました。")
+    return redirect("documents:outstanding")
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def check(request: SignedInRequest) -> HttpResponse:
+    form = CheckForm(submitted(request), request.FILES or None)
+    finding = recognition.recognise(form.cleaned_data["file"]) if form.is_valid() else None
+    return render(request, "documents/check.html", {"form": form, "finding": finding})
+
+
+def _page(documents: QuerySet[Document], number: str | None) -> object:
+    rows = documents.select_related("application__shop").defer("application__answers")
+    return Paginator(rows.order_by("ordered_at", "pk"), PAGE).get_page(number)
+
+
+def _chosen(request: SignedInRequest) -> list[Document]:
+    given = request.POST.getlist("document")[:PAGE]
+    pks = [pk for pk in given if pk.isascii() and pk.isdigit() and len(pk) < 19]
+    documents = queries.owed_on_paper().filter(pk__in=pks).select_related("application")
+    if not documents:
+        raise Refused("まだお渡ししていない書面を、一覧から1件以上選んでください。")
+    return list(documents.order_by("ordered_at", "pk"))
