@@ -11,10 +11,9 @@ from denki_site.accounts.models import User
 LASTS = timedelta(minutes=15)
 
 
-def taken_by(user: User) -> Exists:
-    """Whether the user took the application at the counter, or sent it in again."""
-    sendings = Event.objects.filter(kind__in=[EventKind.SIGNED, EventKind.SUBMITTED], actor=user)
-    return Exists(sendings.filter(application=OuterRef("pk")))
+def sendings_by(user: User) -> QuerySet[Event]:
+    """Each time the user took an application at the counter, or sent one in again."""
+    return Event.objects.filter(kind__in=[EventKind.SIGNED, EventKind.SUBMITTED], actor=user)
 
 
 def holder(application: Application, *, now: datetime) -> User | None:
@@ -28,13 +27,13 @@ def claim_next(
 ) -> Application | None:
     """The one that the reviewer already holds, or else the oldest that nobody does."""
     waiting = among.filter(status=Status.SUBMITTED).order_by("submitted_at", "pk")
-    free = waiting.filter(Q(claimed_by=None) | Q(claimed_until__lte=now), ~taken_by(reviewer))
+    own = sendings_by(reviewer).filter(application=OuterRef("pk"))
+    free = waiting.filter(Q(claimed_by=None) | Q(claimed_until__lte=now), ~Exists(own))
     held = list(Application.objects.filter(claimed_by=reviewer).values_list("pk", flat=True))
-    application = (
-        waiting.filter(pk__in=held, claimed_by=reviewer).select_for_update(no_key=True).first()
-        or free.select_for_update(no_key=True, skip_locked=True).first()
-    )
+    kept = waiting.filter(pk__in=held, claimed_by=reviewer).select_for_update(no_key=True).first()
+    # Before locking another's lapsed claim, or two reviewers could wait for each other.
     release(reviewer=reviewer)
+    application = kept or free.select_for_update(no_key=True, skip_locked=True).first()
     if application:
         application.claimed_by, application.claimed_until = reviewer, now + LASTS
         application.save(update_fields=["claimed_by", "claimed_until"])

@@ -15,7 +15,7 @@ UNDECIDED = (Status.SUBMITTED, Status.RETURNED)
 
 
 def took(user: User, application: Application) -> bool:
-    return Application.objects.filter(claims.taken_by(user), pk=application.pk).exists()
+    return claims.sendings_by(user).filter(application=application).exists()
 
 
 def approve(

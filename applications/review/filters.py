@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.db import connection
@@ -52,6 +53,9 @@ def open_flag_kinds() -> list[tuple[str, str]]:
 class DayField(JapaneseDateField):
     widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
 
+    def prepare_value(self, value: Any) -> Any:
+        return value
+
     def validate(self, value: date | None) -> None:
         super().validate(value)
         if value and value.year not in YEARS:
@@ -90,14 +94,20 @@ class QueueFilter(ShopAndPeriod):
         assert isinstance(flag, forms.ChoiceField)
         flag.choices = [("", EVERY), (ANY_FLAG, "あり"), (NO_FLAG, "なし"), *open_flag_kinds()]
 
-    def narrow(self, applications: QuerySet[Application]) -> QuerySet[Application]:
+    def query(self, *, apart_from: str) -> str:
+        """The choices as a query string, with nothing else that the request carried."""
+        names = (name for name in self.fields if name != apart_from)
+        return urlencode({name: self.data[name] for name in names if self.data.get(name)})
+
+    def narrow(
+        self, applications: QuerySet[Application], *, every_status: bool = False
+    ) -> QuerySet[Application]:
         """Those that match; none if the form is not valid."""
         if not self.is_valid():
             return applications.none()
         chosen = {name: value for name, value in self.cleaned_data.items() if value}
-        applications = applications.filter(
-            **{name: chosen[name] for name in ("status", "shop", "offer") if name in chosen}
-        )
+        exact = ("shop", "offer") if every_status else ("status", "shop", "offer")
+        applications = applications.filter(**{n: chosen[n] for n in exact if n in chosen})
         if "date_from" in chosen:
             applications = applications.filter(submitted_at__gte=start_of(chosen["date_from"]))
         if "date_to" in chosen:

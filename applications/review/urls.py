@@ -1,9 +1,22 @@
-from django.urls import path
+from django.urls import include, path
 
-from applications.review.views import application, queue
+from applications.review.views import application, dashboard, decisions, queue
 
 app_name = "review"
+one_application = [
+    path("", application.show, name="application"),
+    path("approve/", decisions.approve, name="approve"),
+    path("return/", decisions.send_back, name="return"),
+    path("reject/", decisions.reject, name="reject"),
+    path("amend/", decisions.amend, name="amend"),
+    path("pass-over/", application.pass_over, name="pass_over"),
+]
 urlpatterns = [
     path("", queue.queue, name="queue"),
-    path("applications/<str:number>/", application.application, name="application"),
+    path("search/", queue.search, name="search"),
+    path("next/", queue.begin_round, name="next"),
+    path("leave/", application.leave_round, name="leave"),
+    path("approve/", queue.approve_together, name="approve_together"),
+    path("dashboard/", dashboard.dashboard, name="dashboard"),
+    path("applications/<slug:number>/", include(one_application)),
 ]

@@ -1,0 +1,191 @@
+import re
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from applications import summary
+from applications.errors import Refused, StalePage
+from applications.fields import PrintableField, TypedField
+from applications.models import Application, Attachment, Status
+from applications.particulars import ADDRESS_KEYS, Answers, Particular, catalogue
+from applications.particulars.particular import as_answer
+from applications.review import search
+from applications.review.dossier import fault_label
+from applications.review.queue import PAGE_SIZE
+from denki_site.forms import PageForm
+
+LONGEST_REASON = 1000
+# Once the request has gone, a return is the retailer's answer and is entered as one.
+RETURNABLE = (Status.SUBMITTED, Status.APPROVED)
+# What a bill is checked for, and so the usual faults.
+USUAL_FAULTS = (Attachment.BILL, "bill_name", "supply_point", "customer_number")
+
+
+def _reason(label: str, help_text: str = "") -> PrintableField:
+    return PrintableField(
+        label=label, help_text=help_text, multiline=True, max_length=LONGEST_REASON
+    )
+
+
+def _asked(application: Application) -> list[Particular]:
+    edition = application.terms
+    return [p for p in catalogue(edition).values() if p.asked(edition, application.answers)]
+
+
+class SearchField(TypedField):
+    missing_message = (
+        "お名前、フリガナ、電話番号、受付番号、供給地点特定番号のどれかを入力してください。"
+    )
+    inputmode = "search"
+
+    def parse(self, text: str) -> str:
+        if not search.prefixes(text):
+            raise forms.ValidationError(self.missing_message)
+        return text
+
+
+class SearchForm(PageForm):
+    text = SearchField(
+        label="申込を検索",
+        widget=forms.SearchInput(
+            attrs={"placeholder": "名前・電話・受付番号・供給地点番号", "data-shortcut": "/"}
+        ),
+    )
+
+
+class SelectionForm(PageForm):
+    """The rows ticked in the queue, each sent as `number:version`."""
+
+    selected = forms.Field(widget=forms.MultipleHiddenInput, required=False)
+
+    def clean_selected(self) -> dict[Application, int]:
+        ticked = (re.fullmatch(r"([0-9]+):([0-9]{1,9})", v) for v in self.cleaned_data["selected"])
+        versions = {match[1]: int(match[2]) for match in ticked if match}
+        if 0 < len(versions) <= PAGE_SIZE and (
+            found := Application.objects.filter(number__in=versions)
+        ):
+            return {application: versions[application.number] for application in found}
+        raise forms.ValidationError(f"承認する申込を、1〜{PAGE_SIZE}件選んでください。")
+
+
+class SeenForm(PageForm):
+    """Carries the version of the application that its page showed."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    was_stale = False
+
+    def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.application = application
+        self.initial["version"] = application.version
+
+    def clean_version(self) -> int:
+        # No application has version 0, so a request without one counts as stale.
+        return self.cleaned_data["version"] or 0
+
+    def refuse(self, refusal: Refused) -> None:
+        """Keep what was typed. Once told of a change, the reviewer may send the form again."""
+        self.add_error(None, str(refusal))
+        if isinstance(refusal, StalePage):
+            assert isinstance(self.data, QueryDict)
+            self.data, self.was_stale = self.data.copy(), True
+            self.data["version"] = str(self.application.version)
+
+
+class RejectionForm(SeenForm):
+    reason = _reason("却下の理由", "店舗にも表示されます。")
+
+
+class FlagForm(SeenForm):
+    outcome = PrintableField(label="確認の結果", max_length=LONGEST_REASON)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["outcome"].widget.attrs |= {
+            "placeholder": "例：ご本人に電話で確認した",
+            "data-shortcut": "f",
+        }
+
+
+class NoteForm(PageForm):
+    note = _reason("新しいメモ", "店舗とお客さまには表示されません。")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["note"].widget.attrs["data-shortcut"] = "m"
+
+
+class ReturnForm(SeenForm):
+    faults = forms.MultipleChoiceField(label="直してもらう項目", required=False)
+    needs_consent = forms.BooleanField(label="説明と署名をやり直してもらう", required=False)
+    reason = _reason("店舗へのメッセージ", "何が違うのか、どう直すのかを書きます。")
+
+    def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
+        super().__init__(application, *args, **kwargs)
+        edition, asked = application.terms, _asked(application)
+        self.particulars = {particular.key: particular for particular in asked}
+        keys = [Attachment.BILL] if "bill_name" in self.particulars else []
+        faults = self.fields["faults"]
+        assert isinstance(faults, forms.MultipleChoiceField)
+        faults.choices = [(key, fault_label(edition, key)) for key in (*keys, *self.particulars)]
+        self.keys = [*keys, *self.particulars]
+
+    def clean(self) -> None:
+        if not (self.cleaned_data.get("faults", True) or self.cleaned_data["needs_consent"]):
+            self.add_error("faults", "直してもらう項目を、1つ以上選んでください。")
+
+    def fault_groups(self) -> list[dict[str, Any]]:
+        """The choices under their headings, each with the answer as it stands."""
+        edition, answers = self.application.terms, self.application.answers
+        chosen = self["faults"].value() or ()
+        groups: dict[str, list[dict[str, Any]]] = {"よくある項目": []}
+        for key in self.keys:
+            particular = self.particulars.get(key)
+            usual = particular is None or key in USUAL_FAULTS
+            heading = str(particular.part.label) if particular and not usual else "よくある項目"
+            groups.setdefault(heading, []).append(
+                {
+                    "key": key,
+                    "label": fault_label(edition, key),
+                    "text": summary.show(edition, answers, key),
+                    "needs_consent": particular and _needs_consent(particular, answers),
+                    "chosen": key in chosen,
+                }
+            )
+        return [
+            {"heading": heading, "choices": choices, "open": any(c["chosen"] for c in choices)}
+            for heading, choices in groups.items()
+            if choices
+        ]
+
+
+def _needs_consent(particular: Particular, answers: Answers) -> bool:
+    moves_supply = particular.key == "supply_same" or (
+        particular.key in ADDRESS_KEYS and answers.get("supply_same") == "yes"
+    )
+    return moves_supply or not particular.clerical
+
+
+class AmendmentForm(SeenForm):
+    """The clerical particulars. Only those that the reviewer changes are amended."""
+
+    reason = _reason("訂正の理由", "例：検針票の写真と照合し、入力の誤りを直した")
+
+    def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
+        super().__init__(application, *args, **kwargs)
+        edition, answers = application.terms, application.answers
+        clerical = [p for p in _asked(application) if not _needs_consent(p, answers)]
+        clerical.sort(key=lambda particular: particular.key not in USUAL_FAULTS)
+        self.keys = [particular.key for particular in clerical]
+        for particular in clerical:
+            field = particular.form_field(required=particular.required(edition, answers))
+            # Compared with what the page showed, so as not to undo a colleague's amendment.
+            field.show_hidden_initial = True
+            self.fields[particular.key] = field
+            self.initial[particular.key] = answers.get(particular.key)
+        self.order_fields([*self.keys, "reason"])
+
+    def amended_values(self) -> Answers:
+        changed = (key for key in self.keys if key in self.changed_data)
+        return {key: as_answer(self.cleaned_data[key]) for key in changed}

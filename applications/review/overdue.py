@@ -1,0 +1,63 @@
+"""What has waited too long, as of now and whenever it was received."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils.timezone import localdate
+
+from applications.documents import queries as documents
+from applications.models import Application, Status
+from applications.review.queue import BEFORE_REQUEST
+from applications.review.retailer.queries import untold_withdrawals
+from denki_site.accounts.models import Shop
+
+MOST_LISTED = 3
+PATIENCE = {
+    Status.SUBMITTED: (timedelta(days=3), "審査されていない"),
+    Status.RETURNED: (timedelta(days=5), "店舗から再提出されていない"),
+    Status.SWITCH_REQUESTED: (timedelta(days=14), "電力会社の回答がない"),
+}
+
+
+@dataclass(frozen=True)
+class Lateness:
+    label: str
+    count: int
+    oldest: list[Application]
+    url: str  # of the list that holds them, if one does
+
+
+def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
+    applications = Application.objects.filter(shop=shop) if shop else Application.objects.all()
+
+    def late(label: str, condition: Q, url: str = "") -> Lateness:
+        found = applications.filter(condition).only("number").order_by("submitted_at")
+        return Lateness(label, found.count(), list(found[:MOST_LISTED]), url)
+
+    def tab(status: Status) -> str:
+        return reverse("review:queue", query={"status": status, "shop": shop.pk if shop else ""})
+
+    unsent = Q(status__in=BEFORE_REQUEST, request_due__lt=localdate(now))
+    undelivered = _having(documents.unmade() | documents.unmailed())
+    outstanding, batches = reverse("documents:outstanding"), reverse("retailer:batches")
+    return [
+        late("切替申請の予定日を過ぎている", unsent),
+        *(
+            late(
+                f"{patience.days}日たっても{words}",
+                Q(status=status, status_changed_at__lt=now - patience),
+                tab(status),
+            )
+            for status, (patience, words) in PATIENCE.items()
+        ),
+        late("撤回を電力会社に伝えていない", _having(untold_withdrawals()), batches),
+        late("書面の作成かメールの送信ができていない", undelivered, outstanding),
+        late("紙の書面をお渡ししていない", _having(documents.owed_on_paper()), outstanding),
+    ]
+
+
+def _having(rows: QuerySet[Any]) -> Q:
+    return Q(pk__in=rows.values("application"))

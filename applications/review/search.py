@@ -1,0 +1,42 @@
+"""Finding applications by the start of a name, or of a telephone, receipt or supply number."""
+
+import re
+
+from django.db.models import Q
+
+from applications.models import Application
+from denki_site.japanese.text import compact, search_key
+
+_LAST_CHARACTER = "\U0010ffff"
+
+
+def prefixes(text: str) -> dict[str, str]:
+    """The columns to look in, each with what it must start with. Empty if there is nothing."""
+    digits = re.sub(r"^\+810?", "0", re.sub(r"[-().・]", "", compact(text)))
+    if re.fullmatch(r"[0-9]+", digits):
+        return dict.fromkeys(("number", "phone", "supply_point"), digits)
+    key = search_key(text)
+    return dict.fromkeys(("kana_key", "name_key"), key) if key else {}
+
+
+def find(text: str, *, after: Application | None, limit: int) -> list[int]:
+    """The keys of the matches, column by column, and the newest first among equals.
+
+    Each column is read in the order of its index, so a common name costs no more than a rare one.
+    """
+    found: list[int] = []
+    unlisted = Application.objects.all()
+    for column, prefix in prefixes(text).items():
+        in_range = Q(**{f"{column}__gte": prefix, f"{column}__lt": prefix + _LAST_CHARACTER})
+        matches, unlisted = unlisted.filter(in_range), unlisted.exclude(in_range)
+        if after:
+            reached = getattr(after, column)
+            if not reached.startswith(prefix):
+                continue
+            matches = matches.filter(
+                Q(**{f"{column}__gte": reached}),
+                Q(**{f"{column}__gt": reached}) | Q(pk__lt=after.pk),
+            )
+            after = None
+        found += matches.order_by(column, "-pk").values_list("pk", flat=True)[:limit]
+    return found[:limit]

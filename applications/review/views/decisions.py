@@ -1,0 +1,144 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from applications import lifecycle
+from applications.errors import Refused, StalePage
+from applications.models import Application, Status
+from applications.operations import corrections, decisions
+from applications.review import dossier, timeline
+from applications.review.forms import RETURNABLE, AmendmentForm, RejectionForm, ReturnForm, SeenForm
+from applications.review.views.shared import back_to, find, look_at, on_to_next
+from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site.forms import submitted
+
+LATEST_EVENTS_SHOWN = 3
+
+
+@back_office_only
+@require_POST
+def approve(request: SignedInRequest, number: str) -> HttpResponse:
+    application = find(number)
+    form, in_round = SeenForm(application, request.POST), _in_round(request, application)
+    try:
+        if not form.is_valid():
+            raise StalePage
+        decisions.approve(
+            application=application,
+            reviewer=request.user,
+            now=timezone.now(),
+            seen_version=form.cleaned_data["version"],
+        )
+    except Refused as refusal:
+        messages.error(request, f"承認していません。{refusal}")
+        return back_to(application)
+    return _done(request, application, "承認しました", onward=in_round)
+
+
+@back_office_only
+def send_back(request: SignedInRequest, number: str) -> HttpResponse:
+    application = find(number)
+    form, in_round = ReturnForm(application, submitted(request)), _in_round(request, application)
+    if _carried_out(
+        form,
+        lambda data: decisions.return_to_shop(
+            application=application,
+            reason=data["reason"],
+            fields=data["faults"],
+            needs_consent=data["needs_consent"],
+            reviewer=request.user,
+            now=timezone.now(),
+            seen_version=data["version"],
+        ),
+    ):
+        return _done(request, application, "店舗へ差し戻しました", onward=in_round)
+    possible = application.status in RETURNABLE
+    return _page(request, "review/return.html", form, possible=possible)
+
+
+@back_office_only
+def reject(request: SignedInRequest, number: str) -> HttpResponse:
+    application = find(number)
+    form, in_round = RejectionForm(application, submitted(request)), _in_round(request, application)
+    if _carried_out(
+        form,
+        lambda data: decisions.reject(
+            application=application,
+            reason=data["reason"],
+            reviewer=request.user,
+            now=timezone.now(),
+            seen_version=data["version"],
+        ),
+    ):
+        return _done(request, application, "却下しました", onward=in_round)
+    possible = lifecycle.may(application, to=Status.REJECTED, by=request.user)
+    return _page(request, "review/reject.html", form, possible=possible)
+
+
+@back_office_only
+def amend(request: SignedInRequest, number: str) -> HttpResponse:
+    application = find(number)
+    form = AmendmentForm(application, submitted(request))
+    if _carried_out(
+        form,
+        lambda data: corrections.amend(
+            application=application,
+            values=form.amended_values(),
+            reason=data["reason"],
+            by=request.user,
+            now=timezone.now(),
+            seen_version=data["version"],
+        ),
+    ):
+        return _done(request, application, "訂正しました", onward=False)
+    possible = application.status in corrections.AMENDABLE
+    return _page(request, "review/amend.html", form, possible=possible)
+
+
+def _in_round(request: SignedInRequest, application: Application) -> bool:
+    return application.claimed_by_id == request.user.pk
+
+
+def _carried_out(form: SeenForm, operation: Callable[[dict[str, Any]], None]) -> bool:
+    if not form.is_valid():
+        return False
+    try:
+        operation(form.cleaned_data)
+    except Refused as refusal:
+        # The database has rolled back, but the instance may hold what the operation tried.
+        form.application.refresh_from_db()
+        form.refuse(refusal)
+        return False
+    return True
+
+
+def _done(
+    request: SignedInRequest, application: Application, words: str, *, onward: bool
+) -> HttpResponse:
+    # A message may travel in a cookie, so it names no customer.
+    messages.success(request, f"受付番号 {application} を{words}。")
+    return on_to_next(request) if onward else back_to(application)
+
+
+def _page(
+    request: SignedInRequest, template: str, form: SeenForm, *, possible: bool
+) -> HttpResponse:
+    application = form.application
+    if not possible and not form.is_bound:
+        state = application.get_status_display()
+        messages.error(request, f"この申込は「{state}」のため、その操作はできません。")
+        return back_to(application)
+    look_at(request, application)
+    context = {
+        "application": application,
+        "form": form,
+        "possible": possible,
+        "photographs": dossier.photographs(application),
+        "story": timeline.story(application)[:LATEST_EVENTS_SHOWN] if form.was_stale else [],
+    }
+    return render(request, template, context)
