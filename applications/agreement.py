@@ -160,16 +160,16 @@ def _disclosure(edition: Edition, shop: Shop, answers: Answers, today: date) -> 
     sections = [
         key_terms,
         disclosure.cooling_off_section(edition, last_day=last_day) if last_day else None,
-        _own_case(edition, answers),
+        own_case(edition, answers),
         disclosure.timeline_section(edition, planned_dates(edition, answers, today=today)),
         _estimate(edition, answers, today),
         *terms,
-        _shop_section(shop),
+        shop_section(shop),
     ]
     return [section for section in sections if section]
 
 
-def _own_case(edition: Edition, answers: Answers) -> Section | None:
+def own_case(edition: Edition, answers: Answers) -> Section | None:
     """What this customer's own choices cost them or lose them."""
     items = [
         f"{finding.title.removesuffix('。')}。{finding.next_step}"
@@ -198,7 +198,7 @@ def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None
     )
 
 
-def _shop_section(shop: Shop) -> Section:
+def shop_section(shop: Shop) -> Section:
     rows = [
         ["店舗", f"{shop.name}（販売店コード {shop.dealer_code}）"],
         ["所在地", shop.address],

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from applications.models import Application, Attachment, Draft, EventKind, Status
+from applications.models import Application, Attachment, Draft, EventKind, EventPayload, Status
 from denki_site.accounts.models import User
 
 
@@ -50,3 +50,12 @@ def last_return(application: Application) -> Return | None:
         fields=event.facts["fields"],
         needs_consent=event.facts["needs_consent"],
     )
+
+
+def rejection_reason(application: Application) -> str:
+    if application.status != Status.REJECTED:
+        return ""
+    payload = EventPayload.objects.filter(
+        event__application=application, event__kind=EventKind.REJECTED
+    ).first()
+    return payload.data["reason"] if payload else ""

@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from applications import views
 
 app_name = "applications"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("photographs/<uuid:pk>/", views.photograph, name="photograph"),
+    path("applications/<slug:number>/end/", views.end, name="end"),
+]

@@ -22,7 +22,9 @@ BILL_KEYS = ("bill_name", "supply_address", "supply_point", "customer_number")
 def photograph_bill(draft: Draft, answers: Answers, *, now: datetime) -> None:
     edition = draft.terms
     lines = {
-        catalogue(edition)[key].label: summary.show(edition, answers, key) for key in BILL_KEYS
+        catalogue(edition)[key].label: summary.show(edition, answers, key)
+        for key in BILL_KEYS
+        if key in answers
     }
     photograph = photographed_paper("電気ご使用量のお知らせ", lines)
     attachments.attach(

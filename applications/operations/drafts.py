@@ -87,6 +87,12 @@ def park(*, draft: Draft, now: datetime) -> None:
     draft.save(update_fields=["state", "ticket", "updated_at"])
 
 
+def resume(*, draft: Draft) -> None:
+    if draft.state in (Draft.State.PARKED, Draft.State.DECLINED):
+        draft.state = Draft.State.OPEN
+        draft.save(update_fields=["state"])
+
+
 @transaction.atomic
 def decline(*, draft: Draft, staff: User, now: datetime) -> None:
     """Record that the customer would not consent. The draft stays, should they think again."""

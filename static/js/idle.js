@@ -8,13 +8,17 @@ const REPORT_EVERY_MS = 20000;
 const dialog = document.getElementById("idle");
 const limit = dialog.dataset.seconds * 1000;
 // Tabs share one sign-in, so one that is left in the background must not lock the one in use.
-const tabs = new BroadcastChannel("tablet-in-use");
+const tabs = new BroadcastChannel("tablet");
 let lastUsed = Date.now();
 let lastReported = lastUsed;
 let locking = false;
 
-tabs.onmessage = () => {
+tabs.onmessage = ({ data }) => {
   lastUsed = Date.now();
+  if (data === "handed-over" && !document.body.classList.contains("customer")) {
+    document.body.hidden = true;
+    location.replace("/");
+  }
 };
 tabs.postMessage(null);
 

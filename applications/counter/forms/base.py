@@ -1,0 +1,59 @@
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from applications import agreement, queries
+from applications.models import Attachment, Draft
+from applications.particulars import Answers
+from denki_site.forms import PageForm
+from eligibility.edition import Edition
+
+
+@dataclass
+class Case:
+    """What a step's form may know: the draft, and the answers accepted on earlier steps."""
+
+    edition: Edition
+    today: date
+    earlier: Answers = field(default_factory=dict)
+    # Previews and stand-alone estimates have no draft.
+    draft: Draft | None = None
+    on_paper: bool = False
+
+    @cached_property
+    def photographs(self) -> list[Attachment]:
+        return queries.photographs_for(self.draft) if self.draft else []
+
+    @cached_property
+    def shown(self) -> agreement.Shown:
+        assert self.draft
+        return agreement.compose(self.draft, self.earlier, today=self.today)
+
+    def has_photograph(self, kind: str) -> bool:
+        return any(photograph.kind == kind for photograph in self.photographs)
+
+
+@dataclass(frozen=True)
+class PhotoSlot:
+    kind: str
+    title: str
+    help: str
+    required: bool = True
+
+    @property
+    def key(self) -> str:
+        return f"photo_{self.kind}"
+
+
+class StepForm(PageForm):
+    # Room for the longest value of any field, so that cutting never makes a bad value good.
+    longest_value = 2_000
+
+    def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.case = case
+        # What the step adds to the application, as far as it is valid; set by cleaning.
+        self.answers: dict[str, Any] = {}
+        # By the key of the field beside which the photograph is taken.
+        self.photo_slots: dict[str, PhotoSlot] = {}

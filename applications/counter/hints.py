@@ -1,0 +1,78 @@
+"""What a page says under a field while it is being filled in. Every value is safe HTML."""
+
+from datetime import date
+
+from django.template.loader import render_to_string
+from django.utils.html import escape
+
+from applications import checks
+from applications.counter.chart import cost_chart
+from applications.counter.forms.base import StepForm
+from applications.counter.forms.particulars import BillingForm, ParticularsForm
+from applications.particulars import Answers
+from denki_site.japanese.dates import age, long_date, wareki
+from eligibility.catalogue import rates_for
+from eligibility.disclosure import estimate_section
+from eligibility.edition import Edition
+from eligibility.quote import billing_fee, cost_curve, quote, usage_fields
+from eligibility.tariff import EstimateError
+
+DATES = ("birth_date", "visitor_birth_date", "move_in_date")
+
+
+def hints(form: StepForm) -> dict[str, str]:
+    if not (isinstance(form, ParticularsForm) and form.is_bound):
+        return {}
+    form.is_valid()
+    edition, today, answers = form.case.edition, form.case.today, form.settled
+    problems = checks.problems(edition, answers, today=today)
+    said = {
+        key: _echo(key, date.fromisoformat(answers[key]), today)
+        for key in DATES
+        if key in form.answers
+    }
+    said |= {key: _caution(problems[key]) for key in problems.keys() & form.fields.keys()}
+    if "bill_name" in form.fields and (caution := checks.bill_name_caution(answers)):
+        said["bill_name"] = _caution(f"{caution.title}。{caution.next_step}")
+    if isinstance(form, BillingForm) and not problems:
+        said["estimate"] = _billing(edition, answers, today)
+    return said
+
+
+def estimate_html(edition: Edition, answers: Answers, *, month: date) -> str:
+    rates = rates_for(edition.offer, month)
+    try:
+        estimate = quote(edition, answers, month=month, rates=rates)
+    except EstimateError as error:
+        return _caution(str(error))
+    assert estimate
+    curve = cost_curve(edition, answers, month=month, rates=rates)
+    fee = billing_fee(edition, answers)
+    context = {
+        "estimate": estimate,
+        "fee": fee,
+        "section": estimate_section(edition, estimate, fee),
+        "curve": curve,
+        "chart": cost_chart(curve, own=(estimate.usage.total_kwh, estimate.total)),
+    }
+    return render_to_string("counter/_estimate.html", context)
+
+
+def _billing(edition: Edition, answers: Answers, today: date) -> str:
+    wanted = any(key in answers for key, _ in usage_fields(edition))
+    priced_by = {question.key for question in edition.questions if question.kind != "phone"}
+    if checks.unanswered(edition, answers).keys() & priced_by:
+        return escape("上の質問に答えると、試算を表示します。") if wanted else ""
+    if wanted:
+        return estimate_html(edition, answers, month=today.replace(day=1))
+    fee = billing_fee(edition, answers)
+    return _caution(f"{fee.label}として、毎月{fee.yen:,}円（税込）がかかります。") if fee else ""
+
+
+def _echo(key: str, day: date, today: date) -> str:
+    years = "" if key == "move_in_date" else f"　{age(day, today)}歳"
+    return escape(f"{long_date(day)}（{wareki(day)}）{years}")
+
+
+def _caution(text: str) -> str:
+    return render_to_string("counter/_caution.html", {"text": text})

@@ -1,0 +1,70 @@
+"""The slip that a customer takes home from a parked pre-check."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.utils.timezone import localdate
+
+from applications.agreement import shop_section
+from applications.models import Draft
+from denki_site.japanese.dates import long_date
+from eligibility.blocks import Section
+from eligibility.disclosure import paper_section
+from eligibility.precheck import Verdict
+
+ALWAYS_BRING = "ご来店になる方の本人確認書類"
+
+
+def to_bring(verdict: Verdict) -> list[str]:
+    named = [thing for reason in verdict.reasons for thing in reason.bring]
+    papers = [
+        paper.title
+        for paper in verdict.papers
+        if paper.how == "photograph" and not any(paper.title in thing for thing in named)
+    ]
+    return list(dict.fromkeys([*named, *papers, ALWAYS_BRING]))
+
+
+def sections(draft: Draft, verdict: Verdict) -> list[Section]:
+    kept_until = localdate(draft.updated_at) + timedelta(days=settings.DENKI_KEEP_DRAFT_DAYS - 1)
+    ticket = [
+        ["整理番号", str(draft.ticket)],
+        ["サービス", draft.terms.name],
+        ["お預かりの期限", long_date(kept_until)],
+    ]
+    found: list[Section] = [
+        {
+            "id": "ticket",
+            "title": "この用紙をスタッフにお見せください",
+            "blocks": [
+                {"type": "text", "text": "お申込みはまだ済んでいません。続きから再開できます。"},
+                {"type": "facts", "rows": ticket},
+            ],
+        },
+        {
+            "id": "bring",
+            "title": "お持ちいただくもの",
+            "frame": "key_terms",
+            "blocks": [{"type": "list", "items": to_bring(verdict)}],
+        },
+        {
+            "id": "reasons",
+            "title": "お申込みの前に必要なこと",
+            "blocks": [
+                {
+                    "type": "facts",
+                    "rows": [[each.title, each.next_step] for each in verdict.reasons],
+                }
+            ],
+        },
+        shop_section(draft.shop),
+    ]
+    # Whoever comes next time may be someone else, so a change of visitor gets every blank form.
+    visitor_keys = draft.terms.situations.represented.keys
+    visitor_may_change = any(reason.when.keys & visitor_keys for reason in verdict.reasons)
+    for paper in draft.terms.papers:
+        if paper.blanks and (paper in verdict.papers or visitor_may_change):
+            blank = paper_section(paper)
+            blank["blocks"].append({"type": "blanks", "labels": list(paper.blanks)})
+            found.append(blank | {"new_page": True})
+    return found

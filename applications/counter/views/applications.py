@@ -1,0 +1,57 @@
+"""A shop's view of an application that it has sent."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from applications import lifecycle, queries, summary
+from applications.counter.queries import on_sale
+from applications.errors import Refused
+from applications.models import Application, Status
+from applications.operations import drafts, viewing
+from applications.particulars import catalogue
+from denki_site.accounts.access import SignedInRequest, counter_only
+
+
+def _own(request: SignedInRequest, number: str) -> Application:
+    return get_object_or_404(Application, shop=request.user.shop_id, number=number)
+
+
+@counter_only
+def detail(request: SignedInRequest, number: str) -> HttpResponse:
+    application, now = _own(request, number), timezone.now()
+    viewing.record_view(application=application, by=request.user, now=now)
+    edition, returned = application.terms, queries.last_return(application)
+    context = {
+        "application": application,
+        "edition": edition,
+        "groups": summary.describe(edition, application.answers),
+        "returned": returned,
+        "rejection": queries.rejection_reason(application),
+        "can_end": lifecycle.may(application, to=Status.WITHDRAWN, by=request.user),
+    }
+    if returned:
+        offers = on_sale(application.shop, timezone.localdate(now))
+        context["faults"] = [
+            p.label for p in catalogue(edition).values() if p.key in returned.fields
+        ]
+        context["other_offers"] = [each for each in offers if each.offer != edition.offer]
+    return render(request, "counter/application.html", context)
+
+
+@require_POST
+@counter_only
+def correct(request: SignedInRequest, number: str) -> HttpResponse:
+    try:
+        draft = drafts.reopen(
+            application=_own(request, number),
+            staff=request.user,
+            now=timezone.now(),
+            offer_code=request.POST.get("offer"),
+        )
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("counter:application", number)
+    return redirect("counter:draft", draft.pk)

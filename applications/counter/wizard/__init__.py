@@ -1,0 +1,1 @@
+"""The formtools wizard, run on a database draft."""

@@ -1,0 +1,166 @@
+"""What the staff's and the customer's halves of the wizard share."""
+
+from collections import OrderedDict
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+from formtools.wizard.views import NamedUrlWizardView, WizardView
+
+from applications.counter.forms.base import StepForm
+from applications.counter.hints import hints
+from applications.counter.wizard import carry_over, photos
+from applications.counter.wizard.progress import Progress
+from applications.counter.wizard.steps import CONFIRM, STAGES, STEPS, Step
+from applications.counter.wizard.storage import DraftRequest
+from applications.errors import Refused
+from applications.models import Draft, Status
+from applications.operations import drafts
+from denki_site.accounts.tablet import state
+
+OVERTAKEN = "ご契約の条件が新しい版に変わりました。入力はそのままで、新しい内容をご説明します。"
+
+
+def step_url(draft_id: UUID, step: Step, *, saving: bool = False) -> str:
+    name = ("consent_" if step.is_customers else "") + ("save" if saving else "step")
+    return reverse(f"counter:{name}", args=[draft_id, step.name])
+
+
+class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
+    form_list = [(step.name, step.form) for step in STEPS.values()]
+    storage_name = "applications.counter.wizard.storage.for_request"
+    http_method_names = ["get", "post"]
+    # Set on the routes to which a page sends its values as they are typed.
+    saves_only = False
+
+    request: DraftRequest
+
+    def dispatch(self, request: DraftRequest, draft_id: UUID, **kwargs: Any) -> HttpResponseBase:
+        self.now = timezone.now()
+        # Decoding is slow, and on SQLite the lock below holds up every other tablet.
+        self.uploads = photos.decode(request.FILES)
+        with transaction.atomic():
+            own_drafts = Draft.objects.select_for_update().filter(shop=request.user.shop_id)
+            self.draft = request.draft = get_object_or_404(own_drafts, pk=draft_id)
+            application = self.draft.application
+            if self.draft.is_finished or (application and application.status != Status.RETURNED):
+                return self.turn_away(self.closed_url())
+            if request.user.shop:
+                self.draft.shop = request.user.shop
+            response: HttpResponseBase = super().dispatch(request, **kwargs)
+            return response
+
+    def get(self, request: DraftRequest, step: str | None = None) -> HttpResponseBase:
+        if detour := self.enter(step):
+            return detour
+        form = self.get_form(data=self.progress.typed(self.step))
+        if self.step.name not in self.progress.refused:
+            form.errors.clear()  # Half-typed values are shown back without complaint.
+        return self.show(form)
+
+    def post(self, request: DraftRequest, step: str | None = None) -> HttpResponseBase:
+        if detour := self.enter(step):
+            return detour
+        self.keep_typing()
+        refusals = photos.keep(self.progress, self.step, self.uploads, request.POST, now=self.now)
+        form = self.progress.form(self.step)
+        if self.saves_only:
+            said = {} if state.is_locked(request) else self.hints(form, refusals)
+            return JsonResponse({"hints": said, "refused": bool(refusals)})
+        if (back := request.POST.get("wizard_goto_step")) in self.get_form_list():
+            return redirect(self.get_step_url(back))
+        if refusals:
+            form.errors.clear()
+        if refusals or not self.progress.judge(self.step, form):
+            return self.show(form, refusals)
+        return self.go_on(form)
+
+    def enter(self, name: str | None) -> HttpResponseBase | None:
+        """Take up the step named in the URL, or say where to go instead."""
+        self.progress = Progress(self.storage, today=timezone.localdate(self.now))
+        carry_over.bring_up_to_date(self.progress)
+        step = STEPS.get(name or "")
+        if detour := self.check_entry(step):
+            return self.turn_away(detour)
+        assert step
+        self.step, self.storage.current_step = step, step.name
+        return None
+
+    def turn_away(self, url: str) -> HttpResponseBase:
+        return HttpResponse(status=409) if self.saves_only else redirect(url)
+
+    def adopt_edition_in_force(self) -> bool:
+        if adopted := drafts.adopt_edition_in_force(draft=self.draft, now=self.now):
+            carry_over.bring_up_to_date(self.progress)
+            messages.warning(self.request, OVERTAKEN)
+        return adopted
+
+    def keep_typing(self) -> None:
+        self.progress.keep_typing(self.step, self.request.POST)
+
+    def hints(self, form: StepForm, refusals: dict[str, str]) -> dict[str, str]:
+        return hints(form) | photos.galleries(form, self.step, refusals)
+
+    def show(self, form: StepForm, refusals: dict[str, str] | None = None) -> HttpResponseBase:
+        response: HttpResponseBase = self.render(form, hints=self.hints(form, refusals or {}))
+        return response
+
+    def finish(self, form: StepForm) -> HttpResponseBase:
+        """Validate every step again and call `done`, inside this POST and never on a GET."""
+        try:
+            response: HttpResponseBase = WizardView.render_done(self, form)
+        except Refused as refusal:
+            messages.error(self.request, str(refusal))
+            self.progress.withdraw(CONFIRM)
+            self.progress.judge_again()
+            return redirect(self.get_step_url(self.progress.first_incomplete.name))
+        return response
+
+    # What each half decides.
+
+    def check_entry(self, step: Step | None) -> str | None:
+        """The URL to go to instead of this step, if any."""
+        raise NotImplementedError
+
+    def closed_url(self) -> str:
+        raise NotImplementedError
+
+    def go_on(self, form: StepForm) -> HttpResponseBase:
+        raise NotImplementedError
+
+    # formtools' hooks.
+
+    def get_form_list(self) -> OrderedDict[str, type[StepForm]]:
+        return OrderedDict((step.name, step.form) for step in self.progress.steps)
+
+    def get_form_kwargs(self, step: str) -> dict[str, Any]:
+        return {"case": self.progress.case(STEPS[step])}
+
+    def get_step_url(self, step: str) -> str:
+        return step_url(self.draft.pk, STEPS[step])
+
+    def render_revalidation_failure(self, step: str, form: StepForm) -> HttpResponseBase:
+        self.progress.judge(STEPS[step], form)
+        return redirect(self.get_step_url(step))
+
+    def get_template_names(self) -> list[str]:
+        return [self.step.template]
+
+    def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
+        back = self.steps.prev
+        return {
+            "form": form,
+            "draft": self.draft,
+            "edition": form.case.edition,
+            "step": self.step,
+            "stages": STAGES,
+            "stage": self.step.stage,
+            "back": back if back and STEPS[back].is_customers == self.step.is_customers else None,
+            "save_url": step_url(self.draft.pk, self.step, saving=True),
+            **kwargs,
+        }

@@ -1,0 +1,83 @@
+"""Filling a draft from elsewhere: a returned application, or the edition that it began on."""
+
+from typing import Any
+
+from applications import checks, queries
+from applications.counter.forms.particulars import ParticularsForm
+from applications.counter.wizard.progress import Progress, Typed
+from applications.counter.wizard.steps import CONFIRM, STEPS, SUPPLY, Step
+from applications.models import Application, Attachment
+from applications.particulars import Answers
+from applications.particulars.from_edition import NONE_OF_THESE
+from eligibility.edition import Edition
+
+
+def homes(edition: Edition) -> dict[str, Step]:
+    """The step on which each key is asked."""
+    asked = {
+        particular.key: step
+        for step in STEPS.values()
+        if issubclass(step.form, ParticularsForm)
+        for particular in step.form.candidates(edition)
+    }
+    return asked | {"bill_name_confirmed": SUPPLY, Attachment.BILL: SUPPLY}
+
+
+def bring_up_to_date(progress: Progress) -> None:
+    draft, began_on = progress.draft, progress.notes.get("edition")
+    if began_on == draft.edition_id:
+        return
+    progress.notes["edition"] = draft.edition_id
+    if began_on:
+        _move_typing(progress)
+    elif draft.application:
+        _open_correction(draft.application, progress)
+
+
+def _move_typing(progress: Progress) -> None:
+    """A new edition may ask the same key on another screen."""
+    typed = {
+        name.partition("-")[2]: values
+        for step in STEPS.values()
+        if not step.is_customers and (data := progress.typed(step))
+        for name, values in data.lists()
+    }
+    _deal(typed, progress)
+    progress.withdraw(CONFIRM)
+    progress.judge_again()
+
+
+def fill(answers: Answers, progress: Progress) -> None:
+    """Type the answers in, and accept each step that they satisfy."""
+    typed = {key: _as_typed(value) for key, value in answers.items()}
+    if checks.bill_name_caution(answers):
+        typed["bill_name_confirmed"] = ["on"]
+    _deal(typed, progress)
+    steps = list(STEPS.values())
+    progress.accepted.update({step.name: {} for step in steps[: steps.index(CONFIRM)]})
+    progress.judge_again()
+    progress.refused[:] = [name for name in progress.refused if progress.typed(STEPS[name])]
+
+
+def _open_correction(application: Application, progress: Progress) -> None:
+    fill(application.answers, progress)
+    returned = queries.last_return(application)
+    faults = returned.fields if returned else []
+    progress.notes |= {"faults": faults, "reviewed": True}
+    for key, step in homes(progress.draft.terms).items():
+        if key in faults:
+            progress.withdraw(step)
+
+
+def _deal(typed: Typed, progress: Progress) -> None:
+    typing: dict[str, Typed] = {name: {} for name in STEPS if progress.typed(STEPS[name])}
+    for key, step in homes(progress.draft.terms).items():
+        if key in typed:
+            typing.setdefault(step.name, {})[f"{step.name}-{key}"] = typed[key]
+    progress.replace_typing(typing)
+
+
+def _as_typed(answer: Any) -> list[str]:
+    if isinstance(answer, list):
+        return answer or [NONE_OF_THESE]
+    return ["on" if answer is True else str(answer)]

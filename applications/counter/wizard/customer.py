@@ -1,0 +1,121 @@
+"""The half of the wizard that the customer takes, with the sign-in confined to it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.timezone import localtime
+
+from applications import signatures
+from applications.agreement import Signing
+from applications.counter.forms.base import StepForm
+from applications.counter.forms.consent import SignForm
+from applications.counter.wizard.base import DraftWizard
+from applications.counter.wizard.steps import CONFIRM, DISCLOSURE, SIGN, Step
+from applications.errors import ConsentVoid, Refused
+from applications.hashing import digest
+from applications.operations import drafts, submission
+from denki_site.accounts.tablet import state
+from denki_site.network import client_address
+
+LONGEST_DEVICE = 300
+
+
+class CustomerWizard(DraftWizard):
+    def check_entry(self, step: Step | None) -> str | None:
+        progress, hand_back = self.progress, self.url("counter:hand_back")
+        # A save may come from a page whose sign-in timed out and has been renewed.
+        if not (self.saves_only or state.is_handed_over(self.request)):
+            return self.url("counter:draft")
+        if not progress.first_incomplete.is_customers:
+            return hand_back
+        if not self._terms_stand():
+            progress.withdraw(CONFIRM)
+            messages.warning(self.request, str(ConsentVoid()))
+            return hand_back
+        here = self.get_step_url(progress.first_incomplete.name)
+        if not (step and step.is_customers and progress.can_reach(step)):
+            return here
+        posted_hash = self.request.POST.get("content_hash")
+        if self.request.method == "POST" and posted_hash != progress.notes["content_hash"]:
+            messages.warning(self.request, str(ConsentVoid()))
+            return here
+        return None
+
+    def _terms_stand(self) -> bool:
+        if self.adopt_edition_in_force():
+            return False
+        try:
+            shown = self.progress.case(SIGN).shown
+        except Refused:
+            return False
+        return bool(digest(shown) == self.progress.notes["content_hash"])
+
+    def url(self, name: str) -> str:
+        return reverse(name, args=[self.draft.pk])
+
+    def closed_url(self) -> str:
+        return self.url("counter:receipt" if self.draft.is_finished else "counter:hand_back")
+
+    def keep_typing(self) -> None:
+        super().keep_typing()
+        if self.step is DISCLOSURE:
+            seen = self.request.POST.get("seen", "").split()
+            times = self.progress.notes.setdefault("sections_shown", {})
+            for section in self.progress.case(DISCLOSURE).shown["disclosure"]:
+                if section["id"] in seen:
+                    times.setdefault(section["id"], localtime(self.now).isoformat("T", "seconds"))
+
+    def post(self, request: Any, step: str | None = None) -> HttpResponseBase:
+        if self.saves_only or "decline" not in request.POST:
+            return super().post(request, step)
+        if detour := self.enter(step):
+            return detour
+        drafts.decline(draft=self.draft, staff=request.user, now=self.now)
+        self.progress.withdraw(CONFIRM)
+        self.progress.notes["content_hash"] = ""
+        self.progress.forget_consent()
+        return redirect(self.url("counter:hand_back"))
+
+    def go_on(self, form: StepForm) -> HttpResponseBase:
+        if self.step is SIGN:
+            return self.finish(form)
+        if DISCLOSURE.name in self.progress.accepted:
+            # Changing to paper adds a question to the disclosure.
+            self.progress.judge(DISCLOSURE, self.progress.form(DISCLOSURE))
+        return redirect(self.get_step_url(self.steps.next))
+
+    def done(self, form_list: list[StepForm], **kwargs: Any) -> HttpResponseBase:
+        form: SignForm = kwargs["form_dict"][SIGN.name]
+        agent = self.request.headers.get("User-Agent", "")[:LONGEST_DEVICE]
+        signing = Signing(
+            content_hash=self.request.POST["content_hash"],
+            electronic_delivery=not form.case.on_paper,
+            acknowledged=form.acknowledged,
+            signatures=form.signatures,
+            sections_shown=self.progress.notes.get("sections_shown", {}),
+            device="".join(each for each in agent if each.isascii() and each.isprintable()),
+            network_address=client_address(self.request),
+        )
+        submission.submit(
+            draft=self.draft,
+            answers=self.progress.answers,
+            signing=signing,
+            staff=self.request.user,
+            now=self.now,
+        )
+        return redirect(self.url("counter:receipt"))
+
+    def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
+        steps = [step for step in self.progress.steps if step.is_customers]
+        return super().get_context_data(form, **kwargs) | {
+            "title": self.step.title,
+            "stages": [step.title for step in steps],
+            "stage": steps.index(self.step),
+            "shown": form.case.shown,
+            "content_hash": self.progress.notes["content_hash"],
+            "seen": " ".join(self.progress.notes.get("sections_shown", {})),
+            "pad": {"width": signatures.WIDTH, "height": signatures.HEIGHT},
+        }

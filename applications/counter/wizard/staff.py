@@ -1,0 +1,137 @@
+"""The half of the wizard that staff fill in."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from applications import agreement, checks, queries, summary
+from applications.counter.forms.base import StepForm
+from applications.counter.wizard import carry_over, photos
+from applications.counter.wizard.base import DraftWizard
+from applications.counter.wizard.steps import CONFIRM, SCREENS, SIGN, VERDICT, Step
+from applications.documents.queries import paper_owed
+from applications.operations import corrections, drafts
+from applications.particulars import Answers
+from applications.particulars.own import is_switch
+from denki_site.accounts.tablet import state
+from eligibility.conditions import Condition
+from eligibility.edition import Finding
+from eligibility.precheck import Outcome, Verdict, decide
+
+
+def _cause(finding: Finding, answers: Answers) -> str:
+    """The key of an answer that makes a finding hold."""
+    holding = (table for table in finding.when.root if Condition([table]).holds(answers))
+    return next((key for table in holding for key in table), next(iter(answers)))
+
+
+class StaffWizard(DraftWizard):
+    def check_entry(self, step: Step | None) -> str | None:
+        # A correction stays on the edition that was signed unless it needs a new consent anyway.
+        if step in (None, VERDICT, CONFIRM) and SIGN in self.progress.steps:
+            overtaken = not self.saves_only and self.adopt_edition_in_force()
+            if overtaken and self.request.method == "POST":
+                step = None
+        if step and not step.is_customers and self.progress.can_reach(step):
+            return None
+        return self.resume_url()
+
+    def resume_url(self) -> str:
+        step = self.progress.first_incomplete
+        return self.get_step_url((CONFIRM if step.is_customers else step).name)
+
+    def closed_url(self) -> str:
+        application = self.draft.application
+        assert application
+        if self.draft.is_finished and not paper_owed(application):
+            return reverse("counter:home")
+        return reverse("counter:application", args=[application.number])
+
+    def go_on(self, form: StepForm) -> HttpResponseBase:
+        if self.step is CONFIRM:
+            if SIGN not in self.progress.steps:
+                return self.finish(form)
+            return self.hand_over(form.cleaned_data["content_hash"])
+        if self.step is VERDICT:
+            drafts.resume(draft=self.draft)
+        elif self.step in SCREENS and self.progress.can_reach(VERDICT):
+            drafts.record_verdict(draft=self.draft, verdict=self.verdict, now=self.now)
+        if self.progress.notes.get("reviewed"):
+            return redirect(self.resume_url())
+        return redirect(self.get_step_url(self.steps.next))
+
+    def hand_over(self, content_hash: str) -> HttpResponseBase:
+        if self.progress.notes.get("content_hash") != content_hash:
+            self.progress.forget_consent()
+            photos.drop_signed_copies(self.draft)
+            self.progress.notes["content_hash"] = content_hash
+        drafts.resume(draft=self.draft)
+        state.hand_over(
+            self.request,
+            confine_to=reverse("counter:consent", args=[self.draft.pk]),
+            take_back_to=reverse("counter:draft", args=[self.draft.pk]),
+        )
+        return redirect(self.get_step_url(self.progress.first_incomplete.name))
+
+    def done(self, form_list: list[StepForm], **kwargs: Any) -> HttpResponseBase:
+        application = corrections.resubmit(
+            draft=self.draft,
+            answers=self.progress.answers,
+            reason=kwargs["form_dict"][CONFIRM.name].cleaned_data["reply"] or "店舗で確認・修正",
+            staff=self.request.user,
+            now=self.now,
+        )
+        messages.success(self.request, f"受付番号 {application} を審査へ送り直しました。")
+        return redirect("counter:home")
+
+    @property
+    def verdict(self) -> Verdict:
+        return decide(self.draft.terms, self.progress.case(VERDICT).earlier)
+
+    def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
+        context = super().get_context_data(form, **kwargs)
+        context |= {"title": self.step.title, "earlier": form.case.earlier}
+        if application := self.draft.application:
+            context["returned"] = queries.last_return(application)
+        if self.step in SCREENS:
+            context["title"] = self.draft.terms.screens[SCREENS.index(self.step)].title
+        elif self.step is VERDICT:
+            context |= self._verdict_context()
+        elif self.step is CONFIRM:
+            self.progress.notes["reviewed"] = True
+            context |= self._confirm_context()
+        return context
+
+    def _url_of(self, key: str) -> str:
+        step = carry_over.homes(self.draft.terms)[key]
+        return f"{self.get_step_url(step.name)}#id_{step.name}-{key}_field"
+
+    def _verdict_context(self) -> dict[str, Any]:
+        verdict, answers = self.verdict, self.progress.case(VERDICT).earlier
+        causes = [_cause(reason, answers) for reason in verdict.reasons]
+        return {
+            "verdict": verdict,
+            "switching": is_switch(self.draft.terms, answers),
+            "eligible": verdict.outcome == Outcome.ELIGIBLE,
+            "reasons": list(zip(verdict.reasons, map(self._url_of, causes), strict=True)),
+        }
+
+    def _confirm_context(self) -> dict[str, Any]:
+        edition, answers = self.draft.terms, self.progress.answers
+        application = self.draft.application
+        same_edition = application and application.edition_id == self.draft.edition_id
+        return {
+            "groups": [
+                (group, self._url_of(group.rows[0].key).partition("#")[0])
+                for group in summary.describe(edition, answers)
+            ],
+            "cautions": checks.cautions(edition, answers, today=self.progress.today),
+            "own_case": agreement.own_case(edition, answers),
+            "needs_consent": SIGN in self.progress.steps,
+            "changes": summary.changes(edition, application.answers, answers)
+            if application and same_edition
+            else [],
+        }
