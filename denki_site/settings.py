@@ -1,5 +1,7 @@
 """Settings, read from the environment. docs/running.md describes each variable."""
 
+import warnings
+from datetime import timedelta
 from pathlib import Path
 
 import django_stubs_ext
@@ -7,6 +9,8 @@ import django_stubs_ext
 from denki_site import assets, environment, services
 
 django_stubs_ext.monkeypatch()
+# pyHanko imports DSA, which no seal here uses.
+warnings.filterwarnings("ignore", "DSA is deprecated")
 
 BASE_DIR = Path(__file__).resolve().parent.parent
 # A wheel carries templates/ and static/ inside the package.
@@ -69,7 +73,7 @@ INSTALLED_APPS = [
     "applications.documents",
     "applications.review",
     "applications.review.retailer",
-    "django.contrib.admin",
+    "denki_site.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -77,6 +81,9 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "formtools",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "django_tasks",
     "django_tasks_db",
 ]
@@ -97,6 +104,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "axes.middleware.AxesMiddleware",
+    "denki_site.accounts.middleware.SignInMiddleware",
     "denki_site.accounts.tablet.middleware.TabletMiddleware",
 ]
 
@@ -158,6 +167,33 @@ AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "login"
+SESSION_ENGINE = "denki_site.accounts.sessions"
+SESSION_COOKIE_AGE = DENKI_SIGN_IN_HOURS * 60 * 60
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "denki_site.accounts.backends.PasswordBackend",
+]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+_rules = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_rules}.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": f"{_rules}.UserAttributeSimilarityValidator"},
+    {"NAME": f"{_rules}.CommonPasswordValidator"},
+    {"NAME": f"{_rules}.NumericPasswordValidator"},
+]
+OTP_TOTP_ISSUER = "でんき受付"
+
+# The pair, because a whole shop shares one address and anyone can type a colleague's name.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "denki_site.network.client_address"
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
+# Axes stores a failed form's other fields as they were sent.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "new_password", "repeated", "next"]
+AXES_DISABLE_ACCESS_LOG = True
 
 CSRF_FAILURE_VIEW = "denki_site.errors.csrf_failure"
 # No other site learns a copy's link. "no-referrer" would blank the Origin that CSRF checks.
@@ -172,6 +208,7 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
+_log_level = "WARNING" if environment.flag("DENKI_QUIET") else "INFO"
 # Django's own handlers are taken off, because they print URLs.
 LOGGING = {
     "version": 1,
@@ -183,9 +220,10 @@ LOGGING = {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
         "django.server": {"handlers": [], "level": "CRITICAL"},
-        "applications": {"level": "INFO"},
-        "denki_site": {"level": "INFO"},
-        "eligibility": {"level": "INFO"},
+        "applications": {"level": _log_level},
+        "denki_site": {"level": _log_level},
+        "eligibility": {"level": _log_level},
+        "gunicorn.error": {"level": _log_level},
     },
 }
 

@@ -1,13 +1,32 @@
-from django.contrib.auth.models import AbstractUser
+from typing import Any, ClassVar
+
+from django.contrib.auth import models as auth
+from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.base_session import AbstractBaseSession
+from django.core.exceptions import ValidationError
 from django.db import models
+
+from denki_site.japanese.glyphs import undrawable
+
+
+def printable(text: str) -> None:
+    """For text that goes on PDFs, which would otherwise fail after a customer has signed."""
+    if faults := undrawable(text):
+        named = "、".join(f"「{c}」" if c.isprintable() else f"U+{ord(c):04X}" for c in faults[:5])
+        raise ValidationError(
+            f"{named}は書面に印字できません。削除するか、別の文字に置き換えてください。",
+            code="undrawable",
+        )
 
 
 class Shop(models.Model):
-    name = models.CharField("店舗名", max_length=60)
-    dealer_code = models.CharField("販売店コード", max_length=20, unique=True)
-    address = models.CharField("所在地", max_length=120)
-    phone = models.CharField("電話番号", max_length=20)
-    hours = models.CharField("営業時間", max_length=60)
+    name = models.CharField("店舗名", max_length=60, validators=[printable])
+    dealer_code = models.CharField(
+        "販売店コード", max_length=20, unique=True, validators=[printable]
+    )
+    address = models.CharField("所在地", max_length=120, validators=[printable])
+    phone = models.CharField("電話番号", max_length=20, validators=[printable])
+    hours = models.CharField("営業時間", max_length=60, validators=[printable])
     offers = models.ManyToManyField("eligibility.Offer", verbose_name="取扱商品", blank=True)
     last_ticket = models.PositiveIntegerField(default=0, editable=False)
 
@@ -25,14 +44,29 @@ class Role(models.TextChoices):
     ADMIN = "admin", "管理者"
 
 
-class User(AbstractUser):
+class UserManager(auth.UserManager["User"]):
+    def create_superuser(
+        self, username: str, email: str | None = None, password: str | None = None, **fields: Any
+    ) -> "User":
+        if password is not None:
+            validate_password(password, self.model(username=username))
+        return super().create_superuser(username, email, password, role=Role.ADMIN, **fields)
+
+
+class User(auth.AbstractUser):
     """The role alone decides what a user may do; Django's own flags follow it."""
 
-    display_name = models.CharField("氏名", max_length=40)
+    display_name = models.CharField("氏名", max_length=40, validators=[printable])
     role = models.CharField("役割", max_length=10, choices=Role, default=Role.STAFF)
     shop = models.ForeignKey(Shop, models.PROTECT, verbose_name="所属店舗", null=True, blank=True)
     pin = models.CharField(max_length=200, blank=True, editable=False)
     unlock_failures = models.PositiveSmallIntegerField(default=0, editable=False)
+    # While an administrator knows the password, history could not say who really acted.
+    must_change_password = models.BooleanField(default=False, editable=False)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    REQUIRED_FIELDS = ["display_name"]
 
     class Meta:
         verbose_name = verbose_name_plural = "ユーザー"
@@ -58,3 +92,57 @@ class User(AbstractUser):
     @property
     def works_in_back_office(self) -> bool:
         return self.role in (Role.REVIEWER, Role.ADMIN)
+
+
+class RecoveryCode(models.Model):
+    """Stands in for the authenticator app, once. It is hashed like a password."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="recovery_codes")
+    hashed = models.CharField(max_length=200)
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+
+class RememberedTablet(models.Model):
+    """A shop's own tablet, known by a cookie."""
+
+    shop = models.ForeignKey(Shop, models.CASCADE, verbose_name="店舗")
+    name = models.CharField("端末の名前", max_length=40)
+    token_digest = models.CharField(max_length=64, unique=True, editable=False)
+    remembered_at = models.DateTimeField("登録日時")
+    last_user = models.ForeignKey(
+        User, models.PROTECT, verbose_name="最後にログインした人", related_name="+"
+    )
+    last_sign_in = models.DateTimeField("最後のログイン")
+    revoked_at = models.DateTimeField("停止日時", null=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "店舗のタブレット"
+
+    def __str__(self) -> str:
+        return f"{self.shop} {self.name}"
+
+
+class TabletTrust(models.Model):
+    """When a member of staff last gave their code on a remembered tablet."""
+
+    tablet = models.ForeignKey(RememberedTablet, models.CASCADE, related_name="trusts")
+    user = models.ForeignKey(User, models.CASCADE, related_name="tablet_trusts")
+    verified_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["tablet", "user"], name="one_trust_a_pair")]
+
+    def __str__(self) -> str:
+        return f"{self.tablet} {self.user}"
+
+
+class SignIn(AbstractBaseSession):
+    """A session that can be found by its user or tablet, so that ending it is a deletion."""
+
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="sign_ins")
+    tablet = models.ForeignKey(RememberedTablet, models.CASCADE, null=True, related_name="sign_ins")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "ログイン"

@@ -1,0 +1,12 @@
+from django.contrib.auth.backends import ModelBackend
+
+from denki_site.accounts.models import User
+
+
+class PasswordBackend(ModelBackend):
+    def get_user(self, user_id: int) -> User | None:
+        """With the shop, which nearly every page names, in the same query."""
+        try:
+            return User.objects.select_related("shop").get(pk=user_id, is_active=True)
+        except User.DoesNotExist:
+            return None
