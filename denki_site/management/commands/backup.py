@@ -1,0 +1,32 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils import timezone
+
+from denki_site import installation
+from denki_site.backups import BackupError
+from denki_site.backups.writing import write_backup
+
+
+class Command(BaseCommand):
+    help = "Write the database, the stored files and the keys to one file. The site can stay up."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *, file: Path, **_: Any) -> None:
+        if installation.needs_migrating():
+            raise CommandError(
+                "The database is empty or from another release. Check DATABASE_URL and "
+                "DENKI_DATA_DIR, or back it up with the release that it belongs to."
+            )
+        try:
+            written = write_backup(path=file, now=timezone.now())
+        except (BackupError, OSError) as error:
+            raise CommandError(f"No backup was made. {error}") from None
+        self.stdout.write(
+            f"Wrote {written.rows:,} rows, {written.files:,} files and the keys to {file}. "
+            "It is not encrypted: keep it as safe as the site itself."
+        )
