@@ -1,5 +1,6 @@
 """Narrowing a list of applications. Nothing here is personal, so it all may stand in a URL."""
 
+import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from urllib.parse import urlencode
@@ -44,10 +45,11 @@ def end_of(day: date) -> datetime:
     return start_of(day + timedelta(days=1))
 
 
-def open_flag_kinds() -> list[tuple[str, str]]:
+def open_flag_kinds() -> dict[str, str]:
+    """Titles by code."""
     with connection.cursor() as cursor:
         cursor.execute(_OPEN_FLAG_KINDS)
-        return list(cursor.fetchall())
+        return dict(cursor.fetchall())
 
 
 class DayField(JapaneseDateField):
@@ -92,7 +94,11 @@ class QueueFilter(ShopAndPeriod):
         self.fields["date_to"].label = "受付日（まで）"
         flag = self.fields["flag"]
         assert isinstance(flag, forms.ChoiceField)
-        flag.choices = [("", EVERY), (ANY_FLAG, "あり"), (NO_FLAG, "なし"), *open_flag_kinds()]
+        choices = {"": EVERY, ANY_FLAG: "あり", NO_FLAG: "なし", **open_flag_kinds()}
+        # A reviewer working through one kind of flag ends by clearing the last of them.
+        if re.fullmatch(r"[a-z0-9_]+", chosen := self.data.get("flag", "")):
+            choices.setdefault(chosen, "（残っていない確認事項）")
+        flag.choices = list(choices.items())
 
     def query(self, *, apart_from: str) -> str:
         """The choices as a query string, with nothing else that the request carried."""

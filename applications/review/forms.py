@@ -5,7 +5,7 @@ from django import forms
 from django.http import QueryDict
 
 from applications import summary
-from applications.errors import Refused, StalePage
+from applications.errors import InvalidAnswers, Refused, StalePage
 from applications.fields import PrintableField, TypedField
 from applications.models import Application, Attachment, Status
 from applications.particulars import ADDRESS_KEYS, Answers, Particular, catalogue
@@ -15,6 +15,7 @@ from applications.review.dossier import fault_label
 from applications.review.queue import PAGE_SIZE
 from denki_site.forms import PageForm
 
+_VERSION = "[0-9]{1,9}"
 LONGEST_REASON = 1000
 # Once the request has gone, a return is the retailer's answer and is entered as one.
 RETURNABLE = (Status.SUBMITTED, Status.APPROVED)
@@ -60,7 +61,7 @@ class SelectionForm(PageForm):
     selected = forms.Field(widget=forms.MultipleHiddenInput, required=False)
 
     def clean_selected(self) -> dict[Application, int]:
-        ticked = (re.fullmatch(r"([0-9]+):([0-9]{1,9})", v) for v in self.cleaned_data["selected"])
+        ticked = (re.fullmatch(rf"([0-9]+):({_VERSION})", v) for v in self.cleaned_data["selected"])
         versions = {match[1]: int(match[2]) for match in ticked if match}
         if 0 < len(versions) <= PAGE_SIZE and (
             found := Application.objects.filter(number__in=versions)
@@ -72,7 +73,7 @@ class SelectionForm(PageForm):
 class SeenForm(PageForm):
     """Carries the version of the application that its page showed."""
 
-    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    version = forms.Field(widget=forms.HiddenInput, required=False)
     was_stale = False
 
     def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
@@ -82,11 +83,14 @@ class SeenForm(PageForm):
 
     def clean_version(self) -> int:
         # No application has version 0, so a request without one counts as stale.
-        return self.cleaned_data["version"] or 0
+        version = self.cleaned_data["version"] or ""
+        return int(version) if re.fullmatch(_VERSION, version) else 0
 
     def refuse(self, refusal: Refused) -> None:
         """Keep what was typed. Once told of a change, the reviewer may send the form again."""
-        self.add_error(None, str(refusal))
+        problems = refusal.problems if isinstance(refusal, InvalidAnswers) else {"": str(refusal)}
+        for key, message in problems.items():
+            self.add_error(key if key in self.fields else None, message)
         if isinstance(refusal, StalePage):
             assert isinstance(self.data, QueryDict)
             self.data, self.was_stale = self.data.copy(), True

@@ -17,9 +17,9 @@ from eligibility.precheck import Outcome
 LONGEST_DAILY_TREND = timedelta(days=62)
 WAITS = {
     "1時間以内": timedelta(hours=1),
-    "4時間以内": timedelta(hours=4),
-    "24時間以内": timedelta(days=1),
-    "3日以内": timedelta(days=3),
+    "1〜4時間": timedelta(hours=4),
+    "4〜24時間": timedelta(days=1),
+    "1〜3日": timedelta(days=3),
 }
 LONGER = "3日超"
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import takewhile
 from typing import Any
 
 from applications.models import Application, Event, EventKind, Status
@@ -48,6 +49,12 @@ def standing(application: Application, lines: list[Line]) -> list[Line]:
     returns = (n for n, line in enumerate(told) if line.event.kind == EventKind.RETURNED)
     since_return = told[: next(returns, -1) + 1]
     return [line for line in since_return if line.event.kind != EventKind.SUBMITTED or line.reason]
+
+
+def outcomes(lines: list[Line]) -> list[Line]:
+    """How the flags of the consent in force were cleared."""
+    since_signing = takewhile(lambda line: line.event.kind != EventKind.SIGNED, lines)
+    return [line for line in since_signing if line.event.kind == EventKind.FLAG_CLEARED]
 
 
 def _line(event: Event, edition: Edition) -> Line:

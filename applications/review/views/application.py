@@ -83,6 +83,7 @@ def _facts(application: Application, now: datetime) -> dict[str, Any]:
         "signatures": dossier.signature_blocks(consent),
         "story": story,
         "notes": [line for line in story if line.event.kind == EventKind.NOTED],
+        "outcomes": timeline.outcomes(story),
         "standing": timeline.standing(application, story),
         "accesses": timeline.accesses(application),
     }

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from applications import lifecycle
-from applications.errors import Refused, StalePage
+from applications.errors import Refused
 from applications.models import Application, Status
 from applications.operations import corrections, decisions
 from applications.review import dossier, timeline
@@ -25,19 +25,18 @@ LATEST_EVENTS_SHOWN = 3
 def approve(request: SignedInRequest, number: str) -> HttpResponse:
     application = find(number)
     form, in_round = SeenForm(application, request.POST), _in_round(request, application)
-    try:
-        if not form.is_valid():
-            raise StalePage
-        decisions.approve(
+    if _carried_out(
+        form,
+        lambda data: decisions.approve(
             application=application,
             reviewer=request.user,
             now=timezone.now(),
-            seen_version=form.cleaned_data["version"],
-        )
-    except Refused as refusal:
-        messages.error(request, f"承認していません。{refusal}")
-        return back_to(application)
-    return _done(request, application, "承認しました", onward=in_round)
+            seen_version=data["version"],
+        ),
+    ):
+        return _done(request, application, "承認しました", onward=in_round)
+    messages.error(request, f"承認していません。{form.non_field_errors()[0]}")
+    return back_to(application)
 
 
 @back_office_only
