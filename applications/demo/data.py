@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from importlib.resources import files
+from itertools import count as counting
 from itertools import cycle
 from random import Random
 from typing import Any
@@ -50,6 +51,7 @@ class Month:
     def __init__(self, staff: list[User], reviewer: User, now: datetime) -> None:
         self.staff, self.reviewer, self.now = staff, reviewer, now
         self.random = Random(2026)
+        self.turns = {each: counting() for each in staff}
         self.at_the_counter = cycle(staff)
         self.variety = cycle(SETTING["variety"]["applying"])
 
@@ -113,7 +115,7 @@ class Month:
         staff, variety = next(self.at_the_counter), next(self.variety)
         assert staff.shop
         editions = queries.on_sale(staff.shop, localdate(at))
-        edition = editions[0] if variety else self.random.choice(editions)
+        edition = editions[0] if variety else editions[next(self.turns[staff]) % len(editions)]
         usage = {"kwh": self.random.randrange(180, 480)}
         draft, answers = self.arrive(staff, edition.offer, variety | usage | given, at)
         if self.random.random() < 0.85:

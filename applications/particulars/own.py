@@ -64,7 +64,7 @@ def _show_birth_date(iso: str) -> str:
 
 _holder = partial(Particular, part=Part.HOLDER)
 _visitor = partial(Particular, part=Part.VISITOR, asked=is_represented)
-_supply = partial(Particular, part=Part.SUPPLY, group="ご使用場所")
+_supply = partial(Particular, part=Part.SUPPLY)
 _elsewhere = partial(_supply, asked=_is_elsewhere, shown_when=[{"supply_same": ["no"]}])
 _bill = partial(_supply, group="検針票・メーターの内容", asked=is_switch, clerical=True)
 

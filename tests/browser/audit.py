@@ -20,6 +20,7 @@ def audit(page, name, *, least_target=48):
     page.wait_for_load_state()
     if folder := os.environ.get("SCREENSHOTS"):
         path = Path(folder) / f"{name}-{page.viewport_size['width']}.png"
+        page.evaluate("scrollTo(0, 0)")
         page.screenshot(path=path, full_page=True)
     options = {"runOnly": WCAG_22_AA, "resultTypes": ["violations"]}
     results = Axe().run(page, options=options)

@@ -11,7 +11,6 @@ from applications.counter.queries import on_sale
 from applications.errors import Refused
 from applications.models import Application, Status
 from applications.operations import drafts, viewing
-from applications.particulars import catalogue
 from denki_site.accounts.access import SignedInRequest, counter_only
 
 
@@ -34,9 +33,7 @@ def detail(request: SignedInRequest, number: str) -> HttpResponse:
     }
     if returned:
         offers = on_sale(application.shop, timezone.localdate(now))
-        context["faults"] = [
-            p.label for p in catalogue(edition).values() if p.key in returned.fields
-        ]
+        context["faults"] = [summary.label_of(edition, key) for key in returned.fields]
         context["other_offers"] = [each for each in offers if each.offer != edition.offer]
     return render(request, "counter/application.html", context)
 

@@ -6,8 +6,8 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpResponse, HttpResponseBase, JsonResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from formtools.wizard.views import NamedUrlWizardView, WizardView
@@ -46,7 +46,11 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         self.uploads = photos.decode(request.FILES)
         with transaction.atomic():
             own_drafts = Draft.objects.select_for_update().filter(shop=request.user.shop_id)
-            self.draft = request.draft = get_object_or_404(own_drafts, pk=draft_id)
+            if not (draft := own_drafts.filter(pk=draft_id).first()):
+                if Draft.objects.filter(pk=draft_id).exists():
+                    raise Http404
+                return self.turn_away(self.gone_url(draft_id))
+            self.draft = request.draft = draft
             application = self.draft.application
             if self.draft.is_finished or (application and application.status != Status.RETURNED):
                 return self.turn_away(self.closed_url())
@@ -125,6 +129,9 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
 
     def check_entry(self, step: Step | None) -> str | None:
         """The URL to go to instead of this step, if any."""
+        raise NotImplementedError
+
+    def gone_url(self, draft_id: UUID) -> str:
         raise NotImplementedError
 
     def closed_url(self) -> str:

@@ -70,7 +70,7 @@ def _open_correction(application: Application, progress: Progress) -> None:
 
 
 def _deal(typed: Typed, progress: Progress) -> None:
-    typing: dict[str, Typed] = {name: {} for name in STEPS if progress.typed(STEPS[name])}
+    typing: dict[str, Typed] = {name: {} for name in STEPS}
     for key, step in homes(progress.draft.terms).items():
         if key in typed:
             typing.setdefault(step.name, {})[f"{step.name}-{key}"] = typed[key]

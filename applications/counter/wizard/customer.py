@@ -1,6 +1,7 @@
 """The half of the wizard that the customer takes, with the sign-in confined to it."""
 
 from typing import Any
+from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpResponseBase
@@ -55,6 +56,9 @@ class CustomerWizard(DraftWizard):
 
     def url(self, name: str) -> str:
         return reverse(name, args=[self.draft.pk])
+
+    def gone_url(self, draft_id: UUID) -> str:
+        return reverse("counter:hand_back", args=[draft_id])
 
     def closed_url(self) -> str:
         return self.url("counter:receipt" if self.draft.is_finished else "counter:hand_back")

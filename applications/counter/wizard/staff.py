@@ -1,6 +1,10 @@
 """The half of the wizard that staff fill in."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
+from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpResponseBase
@@ -42,6 +46,11 @@ class StaffWizard(DraftWizard):
     def resume_url(self) -> str:
         step = self.progress.first_incomplete
         return self.get_step_url((CONFIRM if step.is_customers else step).name)
+
+    def gone_url(self, draft_id: UUID) -> str:
+        if not self.saves_only:
+            messages.info(self.request, "その受付は、終了したか保存期間を過ぎています。")
+        return reverse("counter:home")
 
     def closed_url(self) -> str:
         application = self.draft.application
@@ -93,12 +102,10 @@ class StaffWizard(DraftWizard):
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(form, **kwargs)
-        context |= {"title": self.step.title, "earlier": form.case.earlier}
+        context |= {"title": self._title_of(self.step), "earlier": form.case.earlier}
         if application := self.draft.application:
             context["returned"] = queries.last_return(application)
-        if self.step in SCREENS:
-            context["title"] = self.draft.terms.screens[SCREENS.index(self.step)].title
-        elif self.step is VERDICT:
+        if self.step is VERDICT:
             context |= self._verdict_context()
         elif self.step is CONFIRM:
             self.progress.notes["reviewed"] = True
@@ -119,15 +126,24 @@ class StaffWizard(DraftWizard):
             "reasons": list(zip(verdict.reasons, map(self._url_of, causes), strict=True)),
         }
 
+    def _groups_by_step(self, answers: Answers) -> Iterator[tuple[summary.Group, str]]:
+        homes = carry_over.homes(self.draft.terms)
+        for group in summary.describe(self.draft.terms, answers):
+            for step, rows in groupby(group.rows, lambda row: homes[row.key]):
+                title = self._title_of(step)
+                yield replace(group, title=title, rows=list(rows)), self.get_step_url(step.name)
+
+    def _title_of(self, step: Step) -> str:
+        return (
+            self.draft.terms.screens[SCREENS.index(step)].title if step in SCREENS else step.title
+        )
+
     def _confirm_context(self) -> dict[str, Any]:
         edition, answers = self.draft.terms, self.progress.answers
         application = self.draft.application
         same_edition = application and application.edition_id == self.draft.edition_id
         return {
-            "groups": [
-                (group, self._url_of(group.rows[0].key).partition("#")[0])
-                for group in summary.describe(edition, answers)
-            ],
+            "groups": list(self._groups_by_step(answers)),
             "cautions": checks.cautions(edition, answers, today=self.progress.today),
             "own_case": agreement.own_case(edition, answers),
             "needs_consent": SIGN in self.progress.steps,

@@ -1,0 +1,113 @@
+"""The main path once more, in the engine of an iPad's Safari."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.expected_conditions import staleness_of
+from selenium.webdriver.support.wait import WebDriverWait
+
+from applications.models import Application
+from tests.browser.conftest import missing
+from tests.browser.tablet import FIRST_SCREEN, POINT, SECOND_SCREEN
+from tests.conftest import PASSWORD
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def display():
+    if not shutil.which("Xvfb"):
+        missing("Xvfb")
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x1000x24", "-nolisten", "tcp"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        yield f":{server.stdout.readline().strip()}"
+        server.terminate()
+
+
+@pytest.fixture
+def webkit(display):
+    driver = shutil.which("WebKitWebDriver")
+    browser = next(Path("/usr/lib").glob("*/webkit2gtk-*/MiniBrowser"), None)
+    if not (driver and browser):
+        missing("webkit2gtk-driver")
+    options = webdriver.WebKitGTKOptions()
+    options.binary_location = str(browser)
+    options.add_argument("--automation")
+    environment = os.environ | {"DISPLAY": display, "WEBKIT_DISABLE_COMPOSITING_MODE": "1"}
+    service = webdriver.WebKitGTKService(driver, env=environment)
+    with webdriver.WebKitGTK(options=options, service=service) as session:
+        session.implicitly_wait(20)
+        session.set_window_size(1180, 900)
+        yield session
+
+
+def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
+    settings.DENKI_DEMO = True  # No second factor.
+    wait = WebDriverWait(webkit, 30, poll_frequency=0.05)
+
+    def find(selector):
+        element = webkit.find_element(By.CSS_SELECTOR, selector)
+        webkit.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+        return element
+
+    def choose(**answers):
+        for key, value in answers.items():
+            find(f'[data-key="{key}"] [value="{value}"]').click()
+
+    def type_in(**values):
+        for key, value in values.items():
+            # The driver can press only keys that the X keyboard has, so text is inserted.
+            find(f'[data-key="{key}"] input').click()
+            webkit.execute_script("document.execCommand('insertText', false, arguments[0])", value)
+
+    def go(selector=".actions .next"):
+        button = find(selector)
+        button.click()
+        wait.until(staleness_of(button))
+        wait.until(lambda _: webkit.execute_script("return document.readyState") == "complete")
+        if folder := os.environ.get("SCREENSHOTS"):
+            webkit.save_screenshot(f"{folder}/webkit-{webkit.current_url.split('/')[-2]}.png")
+
+    webkit.get(f"{live_server.url}/login/")
+    type_in(username=staff.username, password=PASSWORD)
+    go("main button")
+    go(".offer button")
+    for screen in (FIRST_SCREEN, SECOND_SCREEN, {}):
+        choose(**screen)
+        go()
+    type_in(name="𠮷田 花子", kana="よしだ はなこ", birth_date="19800401", phone="09000001234")
+    type_in(postal_code="9012131")
+    wait.until(lambda _: find("[data-key=address] input").get_property("value"))
+    choose(identity_document="licence", channel="shop")
+    go()
+    type_in(supply_point=POINT, customer_number="123")
+    find(".copy").click()
+    choose(supply_same="yes", meter="smart")
+    go()
+    type_in(au_mobile_number="09000001234")
+    choose(points_obstacles="-", bill_delivery="web", payment_method="card")
+    choose(combined_billing="alone")
+    go()
+    go()
+    choose(delivery="electronic")
+    go()
+    go()
+    find("[data-key=agree_terms] input").click()
+    pen = webdriver.ActionChains(webkit, duration=10)
+    pad = find(".pad svg")
+    for left in (-200, -50, 100):
+        for x, y, dx, dy in [(0, -40, 90, 0), (45, -80, -10, 150)]:
+            pen.move_to_element_with_offset(pad, left + x, y).click_and_hold()
+            pen.move_by_offset(dx, dy).release()
+    pen.perform()
+    go()
+
+    application = Application.objects.get()
+    assert application.name == "𠮷田 花子"
+    assert len(application.consent.snapshot["signatures"]["application"]) == 6
+    assert find(".receipt-number strong").text == str(application)
