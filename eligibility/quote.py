@@ -9,7 +9,7 @@ from eligibility.precheck import in_play
 from eligibility.tariff import MAX_KWH, Estimate, Rates, Usage, estimate
 
 CURVE_STEPS = 6
-ROUND_KWH = (50, 100, 150, 200, 250, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000)
+ROUND_KWH = (50, 100, 150, 200, 250, 500, 1000, 2000, 5000, 10_000, 20_000)
 
 
 @dataclass(frozen=True)

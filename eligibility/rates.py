@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import IO, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -20,6 +21,7 @@ from denki_site.spreadsheets import (
     read_table,
 )
 from eligibility.models import FuelUnit, Levy, Offer
+from eligibility.tariff import LEVY
 
 T = TypeVar("T")
 Rate = FuelUnit | Levy
@@ -39,11 +41,12 @@ COLUMNS = (
     ),
     Column(
         "levy",
-        ("賦課金単価", "賦課金", "再エネ賦課金", "再エネ賦課金単価", "levy"),
+        ("賦課金単価", "賦課金", "再エネ賦課金", "再エネ賦課金単価", LEVY, f"{LEVY}単価", "levy"),
         required=False,
     ),
 )
 HEADINGS = {column.key: column.headings[0] for column in COLUMNS}
+LIMITS = {"per_kwh": 100, "first_block": 10_000, "levy": 100}
 NOT_APPLICABLE = ("", "-", "－", "ー", "―", "—")
 
 
@@ -95,10 +98,14 @@ def _read(file: IO[bytes]) -> list[Rate]:
 def _rates_in(row: Row, offers: list[Offer]) -> Iterator[Rate]:
     month = _cell(row, "month", parse_month)
     per_kwh, first_block, levy = (
-        _cell(row, key, _amount) for key in ("per_kwh", "first_block", "levy")
+        _cell(row, key, partial(_amount, below=limit)) for key, limit in LIMITS.items()
     )
-    if per_kwh is None and (levy is None or first_block is not None):
-        raise ValueError("「燃料費調整単価」が空欄です。値と、列の見出しを確かめてください。")
+    if per_kwh is None and first_block is not None:
+        raise ValueError("「燃料費調整単価」が空欄です。最低料金分と一緒に入力してください。")
+    if per_kwh is None and levy is None:
+        raise ValueError(
+            "「燃料費調整単価」も「賦課金単価」も空欄です。値と見出しを確かめてください。"
+        )
     if per_kwh is not None:
         offer = _cell(row, "offer", lambda text: _offer(text, offers))
         fuel = FuelUnit(offer=offer, month=month, per_kwh=per_kwh, first_block=first_block)
@@ -115,12 +122,16 @@ def _cell(row: Row, key: str, parse: Callable[[str], T]) -> T:
         raise ValueError(f"「{HEADINGS[key]}」{error}") from None
 
 
-def _amount(text: str) -> Decimal | None:
+def _amount(text: str, *, below: int) -> Decimal | None:
     if text in NOT_APPLICABLE:
         return None
     amount = parse_decimal(text)
     if amount != round(amount, 2):
         raise ValueError("小数は2桁（銭）までで入力してください。")
+    if abs(amount) >= below:
+        raise ValueError(
+            f"{below:,}円未満で入力してください。小数点が抜けていないか確かめてください。"
+        )
     return round(amount, 2) + 0
 
 

@@ -142,8 +142,8 @@ def _check_use(tariff: Tariff, usage: Usage) -> None:
         raise EstimateError(f"ご使用量は、{bands}のそれぞれに入力してください。")
     if not codes and (usage.kwh is None or usage.kwh_by_band):
         raise EstimateError("1か月のご使用量（kWh）を、時間帯に分けずに入力してください。")
-    if not all(0 <= kwh <= MAX_KWH for kwh in (usage.kwh or 0, *usage.kwh_by_band.values())):
-        raise EstimateError(f"ご使用量は0〜{MAX_KWH:,}kWhで入力してください。")
+    if min(usage.kwh_by_band.values(), default=usage.total_kwh) < 0 or usage.total_kwh > MAX_KWH:
+        raise EstimateError(f"ご使用量は0以上で、1か月の合計を{MAX_KWH:,}kWhまでにしてください。")
 
 
 def _fixed_charge(plan: Plan, usage: Usage) -> Line:

@@ -62,7 +62,7 @@ class JsonLinesCommand(BaseCommand, Generic[R]):
 
     def _request(self, line: str) -> R:
         try:
-            data = json.loads(line, parse_float=Decimal)
+            data = json.loads(line, parse_float=_number)
         except (ValueError, ArithmeticError, RecursionError):
             raise ValueError("JSON として読めません。1行に1つの { } を書いてください。") from None
         try:
@@ -95,6 +95,12 @@ def _edition_for(request: Request, trial: Edition | None) -> Edition:
         codes = sorted({*shipped_sources(), *([trial.offer] if trial else [])})
         raise ValueError(f"offer: {'、'.join(codes)} のどれかを指定してください。")
     return shipped_edition(request.offer)
+
+
+def _number(text: str) -> int | Decimal:
+    """Some programs write every number with a point, as in 360.0."""
+    whole, _, fraction = text.partition(".")
+    return int(whole) if set(fraction) == {"0"} else Decimal(text)
 
 
 def _lines(stream: IO[str]) -> Iterator[str]:
