@@ -20,7 +20,7 @@ class ApplicationAdmin(admin.ModelAdmin[Application]):
     list_display = ["number", "status", "shop", "offer", "submitted_at"]
     list_filter = ["status", "offer"]
     list_select_related = ["shop", "offer"]
-    ordering = ["-submitted_at"]
+    ordering = ["-pk"]
     show_full_result_count = False
     fields = [
         "number",

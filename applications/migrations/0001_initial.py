@@ -12,7 +12,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0002_initial"),
-        ("eligibility", "0001_initial"),
+        ("eligibility", "0002_published_editions_never_change"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -431,10 +431,6 @@ class Migration(migrations.Migration):
             index=models.Index(
                 fields=["shop", "submitted_at"], name="application_shop_id_4f869c_idx"
             ),
-        ),
-        migrations.AddIndex(
-            model_name="application",
-            index=models.Index(fields=["submitted_at"], name="application_submitt_960277_idx"),
         ),
         migrations.AddIndex(
             model_name="application",

@@ -74,12 +74,13 @@ class Application(models.Model):
                 name="one_live_application_a_supply_point",
             )
         ]
+        # None starts with submitted_at: PostgreSQL would prefer it for the queue, and walk through
+        # years of contracts to reach what is waiting.
         indexes = [
             models.Index(fields=["status", "submitted_at", "id"]),
             models.Index(fields=["shop", "status", "submitted_at", "id"]),
             models.Index(fields=["offer", "status", "submitted_at", "id"]),
             models.Index(fields=["shop", "submitted_at"]),
-            models.Index(fields=["submitted_at"]),
             models.Index(fields=["name_key", "-id"]),
             models.Index(fields=["kana_key", "-id"]),
             models.Index(fields=["phone", "-id"]),

@@ -76,11 +76,3 @@ def signature_blocks(consent: Consent | None) -> list[dict[str, object]]:
         blocks.append({"type": "note", "text": label})
         blocks.append({"type": "signature", "label": label, "strokes": strokes, **size})
     return blocks
-
-
-def fault_label(edition: Edition, key: str) -> str:
-    """The name of something that a return pointed at, perhaps under an earlier edition."""
-    if key == Attachment.BILL:
-        return "検針票の写真"
-    particular = catalogue(edition).get(key)
-    return particular.label if particular else "その他の項目"

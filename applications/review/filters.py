@@ -19,6 +19,9 @@ from eligibility.schedule import YEARS
 
 EVERY = "すべて"
 ANY_FLAG, NO_FLAG = "any", "none"
+# Approval waits for every flag, so these have none open and need not be looked through.
+RELEASED = (Status.APPROVED, Status.SWITCH_REQUESTED, Status.CONTRACTED)
+_MAY_BE_FLAGGED = [status for status in Status if status not in RELEASED]
 
 # Steps from each code to the next in an index, where DISTINCT would read every flag.
 _OPEN_FLAG_KINDS = """
@@ -121,5 +124,7 @@ class QueueFilter(ShopAndPeriod):
         if code := chosen.get("flag"):
             flags = Flag.objects.filter(application=OuterRef("pk"), cleared_at=None)
             flagged = Exists(flags if code in (ANY_FLAG, NO_FLAG) else flags.filter(code=code))
-            applications = applications.filter(~flagged if code == NO_FLAG else flagged)
+            if code == NO_FLAG:
+                return applications.filter(~flagged)
+            return applications.filter(flagged, status__in=_MAY_BE_FLAGGED)
         return applications

@@ -11,7 +11,6 @@ from applications.models import Application, Attachment, Status
 from applications.particulars import ADDRESS_KEYS, Answers, Particular, catalogue
 from applications.particulars.particular import as_answer
 from applications.review import search
-from applications.review.dossier import fault_label
 from applications.review.queue import PAGE_SIZE
 from denki_site.forms import PageForm
 
@@ -132,7 +131,9 @@ class ReturnForm(SeenForm):
         keys = [Attachment.BILL] if "bill_name" in self.particulars else []
         faults = self.fields["faults"]
         assert isinstance(faults, forms.MultipleChoiceField)
-        faults.choices = [(key, fault_label(edition, key)) for key in (*keys, *self.particulars)]
+        faults.choices = [
+            (key, summary.label_of(edition, key)) for key in (*keys, *self.particulars)
+        ]
         self.keys = [*keys, *self.particulars]
 
     def clean(self) -> None:
@@ -151,7 +152,7 @@ class ReturnForm(SeenForm):
             groups.setdefault(heading, []).append(
                 {
                     "key": key,
-                    "label": fault_label(edition, key),
+                    "label": summary.label_of(edition, key),
                     "text": summary.show(edition, answers, key),
                     "needs_consent": particular and _needs_consent(particular, answers),
                     "chosen": key in chosen,
@@ -180,7 +181,6 @@ class AmendmentForm(SeenForm):
         super().__init__(application, *args, **kwargs)
         edition, answers = application.terms, application.answers
         clerical = [p for p in _asked(application) if not _needs_consent(p, answers)]
-        clerical.sort(key=lambda particular: particular.key not in USUAL_FAULTS)
         self.keys = [particular.key for particular in clerical]
         for particular in clerical:
             field = particular.form_field(required=particular.required(edition, answers))
@@ -188,7 +188,13 @@ class AmendmentForm(SeenForm):
             field.show_hidden_initial = True
             self.fields[particular.key] = field
             self.initial[particular.key] = answers.get(particular.key)
-        self.order_fields([*self.keys, "reason"])
+        self.initial["supply_point"] = summary.show(edition, answers, "supply_point")
+
+    def usual_fields(self) -> list[forms.BoundField]:
+        return [self[key] for key in USUAL_FAULTS if key in self.keys]
+
+    def other_fields(self) -> list[forms.BoundField]:
+        return [self[key] for key in self.keys if key not in USUAL_FAULTS]
 
     def amended_values(self) -> Answers:
         changed = (key for key in self.keys if key in self.changed_data)

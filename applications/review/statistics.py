@@ -8,8 +8,8 @@ from django.db.models import Count, DateField, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Trunc
 
 from applications.models import Application, Event, EventKind, Status, Visit
-from applications.review.dossier import fault_label
-from applications.review.filters import end_of, start_of
+from applications.review.filters import RELEASED, end_of, start_of
+from applications.summary import label_of
 from denki_site.accounts.models import Shop
 from eligibility.models import load_edition
 from eligibility.precheck import Outcome
@@ -40,7 +40,8 @@ class Scope:
 
     @property
     def applications(self) -> QuerySet[Application]:
-        return Application.objects.filter(self._within("submitted_at"))
+        # Naming every state lets the queue's index serve the period.
+        return Application.objects.filter(self._within("submitted_at"), status__in=Status.values)
 
     @property
     def is_daily(self) -> bool:
@@ -69,13 +70,12 @@ class ShopReturns:
 
 
 def funnel(scope: Scope) -> dict[str, int]:
-    released = (Status.APPROVED, Status.SWITCH_REQUESTED, Status.CONTRACTED)
     visits = scope.visits.aggregate(
         checked=Count("pk"), eligible=Count("pk", filter=Q(outcome=Outcome.ELIGIBLE))
     )
     return visits | scope.applications.aggregate(
         applied=Count("pk"),
-        approved=Count("pk", filter=Q(status__in=released)),
+        approved=Count("pk", filter=Q(status__in=RELEASED)),
         contracted=Count("pk", filter=Q(status=Status.CONTRACTED)),
     )
 
@@ -112,7 +112,7 @@ def returns_by_shop(scope: Scope) -> list[ShopReturns]:
         "application__shop", "application__edition", "facts"
     )
     for shop, edition, facts, count in alike.order_by().annotate(count=Count("pk")):
-        labels = [fault_label(load_edition(edition), key) for key in facts["fields"]]
+        labels = [label_of(load_edition(edition), key) for key in facts["fields"]]
         if facts["from"] == Status.SWITCH_REQUESTED:
             labels.append("電力会社での不受理")
         if facts["needs_consent"]:

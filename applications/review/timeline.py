@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import Any
 
 from applications.models import Application, Event, EventKind, Status
-from applications.review.dossier import fault_label
+from applications.summary import label_of
 from denki_site.japanese.dates import long_date
 from eligibility.edition import Edition
 
@@ -77,7 +77,7 @@ def _details(event: Event, edition: Edition) -> list[str]:
         if facts["from"] == Status.SWITCH_REQUESTED:
             details.append("切替申請のあとの差し戻し")
         if facts["fields"]:
-            labels = (fault_label(edition, key) for key in facts["fields"])
+            labels = (label_of(edition, key) for key in facts["fields"])
             details.append(f"直す項目：{'、'.join(labels)}")
         if facts["needs_consent"]:
             details.append("お客さまの再同意が必要")
