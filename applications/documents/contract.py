@@ -49,14 +49,18 @@ def _particulars(application: Application, edition: Edition, *, signed_on: date)
     def show(key: str) -> str:
         return summary.show(edition, answers, key)
 
+    def place(prefix: str) -> str:
+        parts = (show(prefix + key) for key in ("postal_code", "address", "building"))
+        return " ".join(filter(None, parts))
+
     rows = [
         ["ご契約者", f"{show('name')} 様"],
-        ["ご住所", f"{show('postal_code')} {show('address')}"],
+        ["ご住所", place("")],
         ["お申込み日", long_date(signed_on)],
         ["契約年月日", long_date(application.contract_date)],
         ["供給開始の予定日", long_date(application.start_date)],
         ["ご契約のサービス", edition.name],
-        ["電気のご使用場所", show("supply_address") or show("address")],
+        ["電気のご使用場所", place("supply_") or place("")],
         ["供給地点特定番号", show("supply_point")],
     ]
     chosen = {*CONTRACT_KEYS, *(question.key for question in edition.price_questions)}

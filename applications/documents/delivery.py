@@ -32,8 +32,8 @@ def dispatch(*, document: Document, link: Link | None, by: User | None, now: dat
     by_mail = bool(link and document.application.answers.get("email"))
     # A QR code is seen at the counter, but with no address nothing announces a later document.
     by_code = bool(link and document.kind == Document.Kind.APPLICATION)
-    has_arrived = document.opened_at or document.paper_handed_at
-    document.paper_owed_by = "" if by_mail or by_code or has_arrived else _sender(document, by)
+    needs_paper = not (by_mail or by_code or document.has_arrived)
+    document.paper_owed_by = _sender(document, by) if needs_paper else ""
     document.mail = Document.Mail.QUEUED if by_mail else ""
     document.mail_at, document.mail_attempts = now if by_mail else None, 0
     document.save(update_fields=["paper_owed_by", "mail", "mail_at", "mail_attempts"])

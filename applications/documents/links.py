@@ -14,8 +14,6 @@ from applications.models import Application, EventKind
 from denki_site.accounts.models import User
 
 ATTEMPTS = 10
-# 施行規則 3条の14: a copy on the web stays for three months, which are at most this long.
-LEAST_DAYS = 92
 TOKEN_BYTES = 20
 
 
@@ -60,7 +58,7 @@ def extend(*, link: Link, now: datetime) -> None:
 
 
 def _expiry(now: datetime) -> datetime:
-    return now + timedelta(days=max(settings.DENKI_LINK_DAYS, LEAST_DAYS))
+    return now + timedelta(days=settings.DENKI_LINK_DAYS)
 
 
 def _digest(presented: str) -> str:

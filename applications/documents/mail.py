@@ -52,12 +52,13 @@ def send(*, document: Document, now: datetime) -> None:
 
 @transaction.atomic
 def give_up(*, document: Document, why: str, now: datetime) -> None:
-    if _settle(document, Document.Mail.FAILED, now):
+    # Nobody need follow up a document that has reached the customer in another way.
+    if _settle(document, "" if document.has_arrived else Document.Mail.FAILED, now):
         facts = {"document": document.pk, "kind": document.kind, "why": why}
         history.record(document.application, EventKind.MAIL_FAILED, by=None, at=now, facts=facts)
 
 
-def _settle(document: Document, state: Document.Mail, now: datetime) -> bool:
+def _settle(document: Document, state: str, now: datetime) -> bool:
     # Every writer locks the application before its documents, so none can deadlock.
     Application.objects.select_for_update().only("pk").get(pk=document.application_id)
     queued = Document.objects.filter(pk=document.pk, mail=Document.Mail.QUEUED)

@@ -73,6 +73,10 @@ class Document(models.Model):
         return self.get_kind_display()
 
     @property
+    def has_arrived(self) -> bool:
+        return bool(self.opened_at or self.paper_handed_at)
+
+    @property
     def path(self) -> str:
         return stored_path(self.sha256)
 

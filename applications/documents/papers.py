@@ -72,12 +72,7 @@ def signed_copy_ids(snapshot: Snapshot) -> dict[str, str]:
 
 
 def opening_a_part(section: Section, part: str) -> PrintedSection:
-    first: PrintedSection = {
-        "title": section["title"],
-        "blocks": section["blocks"],
-        "part": part,
-        "new_page": True,
-    }
+    first: PrintedSection = {"title": section["title"], "blocks": section["blocks"], "part": part}
     if "frame" in section:
         first["frame"] = section["frame"]
     return first
@@ -88,12 +83,10 @@ def _title(shown: Shown) -> str:
 
 
 def _explanation(shown: Shown, opening: list[list[str]]) -> Iterator[Section | PrintedSection]:
-    shop, application = shown["shop"], shown["application"]
+    shop = shown["shop"]
     rows = [*opening, ["受付店", f"{shop['name']}（電話 {shop['phone']}）"]]
-    yield {
-        "title": application["title"],
-        "blocks": [{"type": "facts", "rows": rows}, *application["blocks"]],
-    }
+    yield {"title": "受付", "blocks": [{"type": "facts", "rows": rows}]}
+    yield shown["application"]
     first, *rest = shown["disclosure"]
     yield opening_a_part(first, "重要事項説明")
     yield from rest
@@ -119,10 +112,11 @@ def _agreement(
         blocks.append({"type": "tick", "text": item["label"], "ticked": electronic is not None})
         for text in item["text"]:
             blocks.append({"type": "text", "text": text})
-    yield {"title": "ご確認とご同意", "blocks": [*blocks, *signed[MAIN_SIGNATURE]]}
+    blocks += signed[MAIN_SIGNATURE]
+    yield {"title": "ご確認とご同意", "blocks": blocks, "together": True}
     for code, pledge in sorted(shown["pledges"].items()):
         blocks = [*pledge["blocks"], *signed[code]]
-        yield {"title": pledge["title"], "blocks": blocks, "new_page": True}
+        yield {"title": pledge["title"], "blocks": blocks, "together": True}
 
 
 def _signature(snapshot: Snapshot, code: str) -> PrintedBlock:
@@ -174,10 +168,11 @@ def _evidence(snapshot: Snapshot) -> PrintedSection:
     return {
         "title": "お手続きの記録",
         "new_page": True,
+        "compact": True,
         "blocks": [
             {"type": "facts", "rows": signing},
             {"type": "heading", "text": "ハッシュ値（SHA-256）"},
-            {"type": "facts", "rows": [[label, _halved(value)] for label, value in hashes]},
+            {"type": "facts", "rows": hashes},
             {
                 "type": "table",
                 "caption": "重要事項説明の各項目を画面に表示した日時",
@@ -187,10 +182,6 @@ def _evidence(snapshot: Snapshot) -> PrintedSection:
             {"type": "note", "text": note},
         ],
     }
-
-
-def _halved(sha256: str) -> str:
-    return f"{sha256[:32]}\n{sha256[32:]}"
 
 
 def _moment(iso: str, *, seconds: bool = False) -> str:

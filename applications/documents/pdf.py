@@ -40,13 +40,18 @@ PrintedBlock = Block | Tick | Picture
 
 
 class PrintedSection(TypedDict):
-    """A section with what only paper has. `part` is a title over it and those that follow."""
+    """A section with what only paper has.
+
+    `part` is a title over it and those that follow; `together` keeps it on one page if it fits.
+    """
 
     title: str
     blocks: Sequence[PrintedBlock]
     frame: NotRequired[Literal["key_terms", "cooling_off"]]
     new_page: NotRequired[bool]
     part: NotRequired[str]
+    together: NotRequired[bool]
+    compact: NotRequired[bool]
 
 
 def render(

@@ -9,19 +9,16 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.dispatch import Signal
 from django.utils.timezone import localdate, make_aware
 
 from applications import history, lifecycle
 from applications.documents.delivery import holding
+from applications.documents.signals import erasing
 from applications.errors import Refused
 from applications.models import Application, Draft, EventKind, EventPayload, Status
 from applications.operations.attachments import detach
 from applications.operations.drafts import discard
 from denki_site.accounts.models import User
-
-# Sent inside the erasure's transaction, with `application`, for those who hold copies of its data.
-erasing = Signal()
 
 
 def abandoned_drafts(*, now: datetime) -> QuerySet[Draft]:

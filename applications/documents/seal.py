@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from pyhanko.pdf_utils.extensions import DeveloperExtension
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import signers, timestamps
@@ -38,6 +39,23 @@ class Sealed:
     certificate_pem: str
 
 
+class _ArchivalWriter(IncrementalPdfFileWriter):
+    """Adds the seal and leaves the file PDF/A-2.
+
+    pyHanko would declare PDF 2.0 for an ECDSA key, and respell the XMP that claims conformance.
+    """
+
+    def ensure_output_version(self, version: tuple[int, int]) -> None:
+        pass
+
+    def register_extension(self, ext: DeveloperExtension) -> None:
+        if ext.base_version == "/1.7":
+            super().register_extension(ext)
+
+    def _update_meta(self) -> None:
+        pass
+
+
 def seal(content: bytes) -> Sealed:
     signer, url = current_signer(), settings.DENKI_TIMESTAMP_URL
     assert signer.signing_cert
@@ -48,7 +66,7 @@ def seal(content: bytes) -> Sealed:
         field_name="Seal", subfilter=SigSeedSubFilter.PADES, md_algorithm="sha256"
     )
     stamper = timestamps.HTTPTimeStamper(url, timeout=TIMESTAMP_SECONDS) if url else None
-    writer = IncrementalPdfFileWriter(io.BytesIO(content))
+    writer = _ArchivalWriter(io.BytesIO(content))
     sign = signers.PdfSigner(metadata, signer, timestamper=stamper).sign_pdf
     # pyHanko starts an event loop, which it cannot do on a thread that is running one.
     with ThreadPoolExecutor(1) as thread:

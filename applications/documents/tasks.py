@@ -13,6 +13,8 @@ from applications.documents import mail, making
 from applications.documents.models import Document
 
 WAITS = [timedelta(minutes=minutes) for minutes in (2, 10, 30, 120, 360, 720)]
+# After the last attempt, one more job comes soon to record that the mail has failed.
+MAIL_WAITS = [*WAITS, WAITS[0]]
 
 
 @task(priority=1)
@@ -28,7 +30,7 @@ def make_document(document_id: int, attempt: int = 0) -> None:
 
 @task()
 def send_mail(document_id: int, attempt: int = 0) -> None:
-    now, is_spent = timezone.now(), attempt >= len(WAITS)
+    now, is_spent = timezone.now(), attempt >= len(MAIL_WAITS)
     queued = Document.objects.filter(pk=document_id, mail=Document.Mail.QUEUED)
     with transaction.atomic():
         # Only one job can claim an attempt, however many were queued for it.
@@ -36,7 +38,7 @@ def send_mail(document_id: int, attempt: int = 0) -> None:
             return
         document = queued.select_related("application", "consent").get()
         if not is_spent:
-            send_mail.using(run_after=now + WAITS[attempt]).enqueue(document_id, attempt + 1)
+            send_mail.using(run_after=now + MAIL_WAITS[attempt]).enqueue(document_id, attempt + 1)
     if is_spent:
         mail.give_up(document=document, why="unreachable", now=now)
     else:

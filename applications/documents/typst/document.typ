@@ -8,9 +8,11 @@
 #let accent = rgb("00118f")
 #let red = rgb("d00000")
 #let pale = rgb("f1f3f7")
+#let side = 19mm
 #let hairline = 0.4pt + rgb("b4b8c1")
 
 #let plain = (body: 9.5pt, small: 8.5pt, ink: ink, muted: muted, fill: pale, rule: hairline)
+#let compact = plain + (body: 8.5pt)
 #let looks = (
   key_terms: plain + (body: 12pt, small: 12pt, fill: none),
   cooling_off: (body: 10.5pt, small: 9.5pt, ink: red, muted: red, fill: none, rule: 0.4pt + red),
@@ -29,7 +31,7 @@
 #set enum(spacing: 0.7em)
 #set page(
   paper: "a4",
-  margin: (x: 19mm, top: 23mm, bottom: 21mm),
+  margin: (x: side, top: 23mm, bottom: 21mm),
   header: margin-text(
     {
       if data.sample { text(red, weight: "bold")[見本#h(1em)] }
@@ -46,34 +48,54 @@
 
 #show heading.where(level: 2): set block(above: 1.2em, below: 0.6em)
 
-#let facts(item, look) = table(
-  columns: (if look.body > 11pt { 27% } else { 34% }, 1fr),
+// Kept on one page, unless it is taller than `within`.
+#let unsplit(body, within: 0mm, ..options) = context block(
+  width: 100%,
+  breakable: measure(body, width: 210mm - 2 * side).height > within,
+  ..options,
+  body,
+)
+
+// Its width in full-width characters, near enough: those take three bytes and ASCII one.
+#let length(words) = (words.len() + words.clusters().len()) / 4
+
+// Bytes, with a line break counted as a line full of them.
+#let bulk(words) = words.len() + 60 * words.matches("\n").len()
+
+// A row moves to the next page whole, unless it might not fit on one.
+#let cells(row, first: "regular", rest: "regular") = {
+  let breakable = row.any(words => bulk(words) > 600)
+  row.enumerate().map(((x, words)) => {
+    table.cell(breakable: breakable, text(weight: if x == 0 { first } else { rest }, words))
+  })
+}
+
+#let is-short(rows, most) = rows.len() <= most and rows.flatten().map(bulk).sum(default: 0) < 2000
+
+#let facts(item, look) = block(breakable: not is-short(item.rows, 7), table(
+  columns: (if look.body > 11pt { 30% } else { 34% }, 1fr),
   stroke: (_, _) => (y: look.rule),
   fill: (x, _) => if x == 0 { look.fill },
-  ..item.rows.map(((label, value)) => (
-    text(weight: if look.fill == none { "bold" } else { "regular" }, label),
-    value,
-  )).flatten(),
-)
+  ..item.rows.map(cells.with(first: if look.fill == none { "bold" } else { "regular" })).flatten(),
+))
 
 #let grid-of(item, look) = {
   let numeric = item.at("numeric", default: ())
-  let rows = (item.head, ..item.rows)
-  // Figures keep their natural width, and columns of words share the rest by their length.
+  // The columns share the page by the length of what they hold.
   let width(x) = {
-    let longest = calc.max(..rows.map(row => row.at(x).clusters().len()))
-    if x in numeric { calc.clamp(longest, 6, 12) * 1fr } else { calc.clamp(longest + 2, 8, 28) * 1fr }
+    let longest = calc.max(0, ..item.rows.map(row => length(row.at(x))))
+    (calc.clamp(calc.max(longest, calc.min(length(item.head.at(x)), 8)), 4, 22) + 2) * 1fr
   }
   if item.caption != "" {
     block(sticky: true, above: 1.2em, below: 0.5em, text(weight: "bold", item.caption))
   }
-  block(breakable: item.rows.len() > 8 or rows.flatten().join("").len() > 1500, table(
+  block(breakable: not is-short(item.rows, 12), table(
     columns: range(item.head.len()).map(width),
     align: (x, _) => if x in numeric { right } else { left },
     stroke: (_, _) => (y: look.rule),
     fill: (_, y) => if y == 0 { look.fill },
-    table.header(..item.head.map(cell => text(weight: "bold", cell))),
-    ..item.rows.flatten(),
+    table.header(..cells(item.head, first: "bold", rest: "bold")),
+    ..item.rows.map(cells).flatten(),
   ))
 }
 
@@ -139,34 +161,39 @@
   }
 }
 
+#let ruled(it) = block(
+  width: 100%,
+  sticky: true,
+  above: 7mm,
+  below: 3mm,
+  inset: (bottom: 1.6mm),
+  stroke: (bottom: 0.9pt + accent),
+  text(12pt, accent, it.body),
+)
+
 #let section(part) = {
   let frame = part.at("frame", default: "")
-  let look = looks.at(frame, default: plain)
+  let look = looks.at(frame, default: if part.at("compact", default: false) { compact } else { plain })
   set text(look.body, look.ink)
-  set table(inset: (x: 0.6em, y: 0.45em))
-  if part.at("new_page", default: false) { pagebreak(weak: true) }
-  if "part" in part { block(sticky: true, below: 1em, text(16pt, ink, weight: "bold", part.part)) }
-  let body = for item in part.blocks { draw(item, look) }
-  if frame == "" {
-    show heading.where(level: 1): it => block(
-      width: 100%,
-      sticky: true,
-      above: 7mm,
-      below: 3mm,
-      inset: (bottom: 1.6mm),
-      stroke: (bottom: 0.9pt + accent),
-      text(12pt, accent, it.body),
-    )
-    heading(part.title)
-    body
-  } else {
-    show heading.where(level: 1): set text(14pt)
-    let framed = block.with(width: 100%, above: 6mm, inset: 5mm, stroke: 1.6pt + look.ink)
-    let whole = heading(part.title) + body
-    // A frame is split only when no page could hold it.
-    context framed(breakable: measure(framed(whole), width: 172mm).height > 235mm, whole)
+  set table(inset: (x: 0.6em, y: 0.42em))
+  show heading.where(level: 1): it => if frame == "" { ruled(it) } else {
+    block(sticky: true, below: 3mm, text(14pt, it.body))
   }
+  let body = heading(part.title) + for (index, item) in part.blocks.enumerate() {
+    let next = part.blocks.at(index + 1, default: (type: "")).type
+    // A sentence stays with the list or table that it introduces.
+    let introduces = item.type == "text" and next in ("list", "facts", "table")
+    if introduces { block(sticky: true, draw(item, look)) } else { draw(item, look) }
+  }
+  if frame != "" { body = block(width: 100%, inset: 5mm, stroke: 1.6pt + look.ink, body) }
+  if "part" in part {
+    body = block(sticky: true, inset: (top: 5mm), below: 4mm, text(16pt, ink, weight: "bold", part.part)) + body
+  }
+  if part.at("new_page", default: false) { pagebreak(weak: true) }
+  if frame != "" or part.at("together", default: false) {
+    unsplit(body, within: 250mm, above: 7mm)
+  } else { body }
 }
 
-#block(below: 6mm, text(19pt, weight: "bold", data.title))
+#block(below: 6mm, text(18pt, weight: "bold", data.title))
 #for part in data.sections { section(part) }
