@@ -82,5 +82,5 @@ def _length(part: float, whole: float) -> str:
 
 def _round_up(highest: int) -> int:
     """The top of an axis: a round number whose half is whole."""
-    unit = 10 ** (len(str(highest)) - 1)
+    unit: int = 10 ** (len(str(highest)) - 1)
     return next(top for top in (2 * unit * n for n in range(1, 6)) if top >= highest)

@@ -123,7 +123,10 @@ def returns_by_shop(scope: Scope) -> list[ShopReturns]:
     counts = scope.applications.values_list("shop", "shop__name").annotate(
         received=Count("pk"), returned=Count("pk", filter=was_returned)
     )
-    shops = [ShopReturns(name, *numbers, reasons[pk]) for pk, name, *numbers in counts]
+    shops = [
+        ShopReturns(name, received, returned, reasons[pk])
+        for pk, name, received, returned in counts
+    ]
     return sorted(shops, key=lambda shop: (-shop.rate, -shop.received, shop.name))
 
 

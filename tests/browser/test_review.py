@@ -129,6 +129,10 @@ def test_keys_are_silent_while_typing_composing_held_down_or_switched_off(
     page.keyboard.type("a")
     expect(page.get_by_label("新しいメモ")).to_have_value("a")
     page.keyboard.press("Escape")
+    page.keyboard.press("a")
+    expect(page.get_by_label("新しいメモ")).to_be_focused()
+    page.get_by_label("新しいメモ").clear()
+    page.keyboard.press("Escape")
     for state in ({"isComposing": True}, {"repeat": True}, {"ctrlKey": True}):
         page.dispatch_event("body", "keydown", {"key": "a", **state})
     assert page.evaluate("approvals") == 0

@@ -10,8 +10,15 @@ function isComposing(event) {
   return event.isComposing || event.keyCode === 229;
 }
 
+function unsent() {
+  const written = document.querySelectorAll("textarea, [name=outcome]");
+  return [...written].find((field) => field.value.trim());
+}
+
 function work(control) {
   if (control.matches(TYPED_IN)) return control.focus();
+  // One key must not throw away a half-written note: show it instead.
+  if (control.matches("a, form button") && unsent()) return unsent().focus();
   if (control.matches("[data-deliberate]:enabled")) {
     if (Math.abs(Date.now() - sessionStorage.getItem(LAST_DECISION)) < LEAST_LOOK_MS) return;
     sessionStorage.setItem(LAST_DECISION, Date.now());
