@@ -4,6 +4,7 @@ import os
 import secrets
 import sys
 from argparse import ArgumentParser
+from io import TextIOWrapper
 
 import django
 from django.core.management import execute_from_command_line
@@ -20,6 +21,9 @@ SETTING_UP = {"demo", "restore"}
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):
+        # A console that cannot show Japanese must not fail a command whose work is done.
+        sys.stdout.reconfigure(errors="backslashreplace")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     os.environ["DJANGO_SETTINGS_MODULE"] = _settings_module()
     is_standalone = command in STANDALONE or not {"-h", "--help"}.isdisjoint(sys.argv)

@@ -12,6 +12,7 @@ from denki_site.backups.writing import write_backup
 
 class Command(BaseCommand):
     help = "Write the database, the stored files and the keys to one file. The site can stay up."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)

@@ -12,6 +12,7 @@ from denki_site.backups.restoring import restore_backup
 
 class Command(BaseCommand):
     help = "Fill an empty database and data folder from a backup. It never overwrites data."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
