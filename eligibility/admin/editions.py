@@ -21,8 +21,7 @@ from eligibility.wording import year_month
 class EditionAdmin(admin.ModelAdmin[StoredEdition]):
     """Adding is an upload, and the only change is to publish."""
 
-    list_display = ["__str__", "state", "as_of", "effective_from", "gap_count", "stored_at"]
-    list_filter = ["offer"]
+    list_display = ["__str__", "state", "as_of", "effective_from", "gap_count"]
     ordering = ["offer", "-stored_at"]
     actions = None
 
@@ -38,7 +37,7 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             return "旧版"
         return "適用予定" if stored.effective_from > today else "適用中"
 
-    @admin.display(description="内容と料金の時点")
+    @admin.display(description="料金の時点")
     def as_of(self, stored: StoredEdition) -> str:
         return year_month(stored.edition.as_of)
 

@@ -18,7 +18,6 @@ class FuelUnitAdmin(admin.ModelAdmin[FuelUnit]):
     form = FuelUnitForm
     formfield_overrides = {models.DecimalField: {"form_class": AmountField}}
     list_display = ["month_of_use", "offer", "per_kwh", "first_block"]
-    list_filter = ["offer"]
 
     @admin.display(description="ご使用月", ordering="month")
     def month_of_use(self, unit: FuelUnit) -> str:

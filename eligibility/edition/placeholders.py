@@ -14,7 +14,7 @@ def figures(edition: Edition) -> dict[str, str]:
     tariff = edition.tariff
     known = {"name": edition.name, "as_of": year_month(edition.as_of)}
     for fee in edition.fees:
-        tax = f"税込。税抜{yen(fee.yen)}" if fee.plus_tax else "税込"
+        tax = f"税抜{yen(fee.yen)}" if fee.plus_tax else "税込"
         known[f"fee.{fee.code}"] = f"{yen(fee.with_tax(tariff))}（{tax}）"
     for code in tariff.plan_codes:
         plan = tariff.history(code)[-1]

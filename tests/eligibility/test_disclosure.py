@@ -48,7 +48,7 @@ def test_changing_a_fee_or_a_price_changes_every_mention_of_it():
     source = edited(shipped_sources()["au-okinawa"], "yen = 200", "yen = 250")
     edition = parse_edition(edited(source, "yen = 27.70", "yen = 30.00"))
     text = words(documents.disclosure(edition)) + edition.model_dump_json()
-    assert "275円（税込。税抜250円）" in text
+    assert "275円（税抜250円）" in text
     assert "1,800.00円" in text
     assert not re.search("220円|27.70|11,078", text)
 
