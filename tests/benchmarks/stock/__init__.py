@@ -1,0 +1,1 @@
+"""The baseline of `step`: the site with a stock formtools wizard beside its own."""
