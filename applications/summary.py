@@ -40,7 +40,7 @@ def label_of(edition: Edition, key: str) -> str:
     if key == Attachment.BILL:
         return "検針票の写真"
     particular = catalogue(edition).get(key)
-    return particular.label if particular else key
+    return particular.label if particular else "その他の項目"
 
 
 def describe(edition: Edition, answers: Answers) -> list[Group]:

@@ -247,6 +247,5 @@ def test_every_steps_first_load_is_under_100_kb_compressed(open_tablet, staff):
     tablet.to_customer()
     tablet.to_signature()
     tablet.finish()
-    print(weights)
     assert len(weights) == 12
     assert max(weights.values()) < 100_000

@@ -118,9 +118,10 @@ def test_a_signature_survives_turning_and_reloading_and_can_be_undone(open_table
     upright = strokes(tablet)[6:]
     assert all(abs(a - b) <= 3 for a, b in zip(drawn[0], upright[0], strict=True))
     tablet.button("1画もどす").tap()
+    expect(tablet.page.locator(".pad polyline")).to_have_count(11)
     assert strokes(tablet) == drawn + upright[:-1]
     tablet.button("書き直す").tap()
-    assert strokes(tablet) == []
+    expect(tablet.page.locator(".pad input")).to_have_value("")
 
     box = tablet.page.locator(".pad svg").bounding_box()
     pen = tablet.page.context.new_cdp_session(tablet.page)

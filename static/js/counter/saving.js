@@ -31,7 +31,7 @@ function showBanner(id) {
 function showHints(hints) {
   for (const place of form.querySelectorAll("[data-hint]")) {
     const html = hints[place.dataset.hint] ?? "";
-    const repeatsError = place.parentElement.querySelector(".field-error") && !place.closest(".photo");
+    const repeatsError = place.parentElement.querySelector(":scope > .field > .field-error");
     if (place.said !== html && !repeatsError) place.innerHTML = place.said = html;
   }
 }

@@ -22,7 +22,7 @@ if (!document.querySelector(".error-summary")) {
 // An error is about what was there before: it goes when the answer changes.
 document.getElementById("wizard").addEventListener("input", ({ target }) => {
   const field = target.closest(".field.invalid");
-  if (!field || target.type !== "text") return;
+  if (!field) return;
   field.classList.remove("invalid");
   field.querySelector(".field-error").remove();
   target.removeAttribute("aria-invalid");
