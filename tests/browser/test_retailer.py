@@ -55,7 +55,7 @@ def test_a_batch_goes_out_and_its_results_come_back(
     steps.withdraw(leaving)
     page.get_by_role("link", name="結果を読み込む").click()
     upload(page, steps.accepted(good, point="1.0E+21"), steps.refused(bad, ""))
-    expect(page.get_by_role("alert")).to_contain_text("2行に誤りがある")
+    expect(page.get_by_role("alert")).to_contain_text("誤りのある行が2件")
     audit(page, "retailer-row-errors")
     upload(page, steps.accepted(good), steps.refused(bad), steps.accepted(leaving))
     expect(page.get_by_role("heading", name="結果の確認")).to_be_visible()

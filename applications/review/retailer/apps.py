@@ -7,7 +7,7 @@ class RetailerConfig(AppConfig):
     verbose_name = "電力会社との連携"
 
     def ready(self) -> None:
-        from applications.documents.retention import erasing
+        from applications.documents.signals import erasing
         from applications.review.retailer.layout import check_layout
         from applications.review.retailer.operations import erase_rows
 

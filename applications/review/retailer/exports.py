@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import IO
+from typing import IO, Any
 
 from django.db.models import QuerySet
 
@@ -16,7 +16,7 @@ from applications.review.retailer.models import Batch
 from denki_site.accounts.models import User
 
 # An application's key, its receipt number and its cells.
-Record = tuple[int, str, list[str]]
+Record = tuple[int, str, Any]
 
 
 def exportable(applications: QuerySet[Application]) -> QuerySet[Application]:

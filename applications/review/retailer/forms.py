@@ -4,13 +4,12 @@ from typing import Any
 
 from django import forms
 
-from applications import summary
-from applications.fields import JapaneseDateField, PrintableField
+from applications.fields import JapaneseDateField
 from applications.models import Application
-from applications.particulars import Part
+from applications.particulars import Part, catalogue
 from applications.review.retailer.files import Format
 from applications.review.retailer.results.planning import problems_with
-from applications.review.retailer.results.reading import LONGEST_REASON
+from applications.review.retailer.results.reading import ReasonField
 from applications.review.retailer.sendings import Acceptance
 from denki_site.forms import PageForm, ToggleButtons
 
@@ -28,17 +27,17 @@ class FormatForm(forms.Form):
     format = forms.TypedChoiceField(choices=Format.choices, coerce=Format)
 
 
+class ResultsFileField(forms.FileField):
+    missing_message = "結果のファイルを選んでください。"
+
+
 class UploadForm(PageForm):
-    file = forms.FileField(
+    file = ResultsFileField(
         label="結果のファイル",
         help_text="xlsxかCSV（20MB、100,000行まで）。次の画面で内容を確かめてから反映します。",
         allow_empty_file=True,
         widget=forms.FileInput(attrs={"accept": ".xlsx,.csv,.tsv,.txt"}),
     )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["file"].missing_message = "結果のファイルを選んでください。"  # type: ignore[attr-defined]
 
 
 class AnswerForm(PageForm):
@@ -53,7 +52,7 @@ class AcceptanceForm(AnswerForm):
     prefix = "accepted"
 
     contract_date = JapaneseDateField(
-        label="契約成立日", help_text="例：20270105、2027/1/5、R9.1.5"
+        label="契約成立日", help_text="例：20261201、2026/12/1、R8.12.1"
     )
     start_date = JapaneseDateField(label="利用開始日", help_text="電力会社が供給を始める日です。")
 
@@ -72,12 +71,7 @@ class AcceptanceForm(AnswerForm):
 class RefusalForm(AnswerForm):
     prefix = "refused"
 
-    reason = PrintableField(
-        label="不成立の理由",
-        help_text="店舗の画面に、このまま表示されます。",
-        multiline=True,
-        max_length=LONGEST_REASON,
-    )
+    reason = ReasonField(label="不成立の理由", help_text="店舗の画面に、このまま表示されます。")
 
     def __init__(self, data: Any, *, application: Application) -> None:
         super().__init__(data, application=application)
@@ -90,6 +84,7 @@ class RefusalForm(AnswerForm):
 
 
 def _correctable(application: Application) -> Iterator[tuple[str, str]]:
-    for group in summary.describe(application.terms, application.answers):
-        if group.part in CHECKED_PARTS:
-            yield from ((row.key, row.label) for row in group.rows)
+    edition = application.terms
+    for key, particular in catalogue(edition).items():
+        if particular.part in CHECKED_PARTS and particular.asked(edition, application.answers):
+            yield key, particular.label

@@ -16,7 +16,7 @@ from applications.review.retailer.models import Batch, BatchRow
 from denki_site.accounts.models import User
 
 # Keeps the transaction to seconds. What is due soonest goes first.
-MOST_IN_A_BATCH = 2000
+MOST_IN_A_BATCH = 1000
 
 
 class AlreadyMade(Refused):

@@ -13,7 +13,7 @@ from denki_site.accounts.models import User
 
 GOOD_FOR = timedelta(hours=1)
 # More would not be recorded within one request.
-MOST_CHANGES = 2000
+MOST_CHANGES = 1000
 
 
 def pack(plan: Plan, *, user: User) -> str:

@@ -23,8 +23,21 @@ from denki_site.spreadsheets import (
     refuse_exponent,
 )
 
-LONGEST_REASON = 500
 ANSWER_KEYS = ("result", "contract_date", "start_date", "reason")
+
+
+class ReasonField(PrintableField):
+    """A retailer's reason is shown on screen but never printed, so it need not fit the font."""
+
+    max_length = 500
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(multiline=True, **kwargs)
+
+    def parse(self, text: str) -> str:
+        if re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", text):
+            raise ValidationError("制御文字が入っています。入力し直してください。")
+        return text
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,7 @@ class _RowReader:
             "result": self._is_accepted,
             "contract_date": parse_date,
             "start_date": parse_date,
-            "reason": PrintableField(multiline=True, max_length=LONGEST_REASON).clean,
+            "reason": ReasonField().clean,
         }
 
     def read(self, row: Row) -> Result:
@@ -147,7 +160,9 @@ def _supply_point(text: str) -> str:
 
 
 def _batch_number(text: str) -> int:
-    match = re.fullmatch(r"第?0*([1-9][0-9,]{0,10})(?:\.0{1,2})?便?", compact(text))
+    match = re.fullmatch(
+        r"第?0*([1-9][0-9,]{0,10})(?:\.0{1,2})?便?", compact(refuse_exponent(text))
+    )
     if match is None:
         raise ValueError("「12」のように、数字で入力してください。")
     return int(match[1].replace(",", ""))

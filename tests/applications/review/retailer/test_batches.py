@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from applications.documents.retention import erasing
+from applications.documents.signals import erasing
 from applications.errors import Refused
 from applications.models import Application, EventKind, Status
 from applications.review.retailer import operations, queries

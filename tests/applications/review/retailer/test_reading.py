@@ -43,11 +43,11 @@ def test_a_workbooks_numbers_and_dates_are_read():
     file = workbook(
         steps.HEADINGS.split(","),
         [int(NUMBER), "成立", DATES.contract_date, DATES.start_date, "備考", 3],
-        [float(NUMBER), "不成立", None, None, "名義相違\n要確認"],
+        [float(NUMBER), "不成立", None, None, "名義相違\n要確認🙇"],
     )
     assert read_results(file).results == [
         Result(2, DATES, NUMBER, batch=3),
-        Result(3, Refusal("名義相違\n要確認"), NUMBER),
+        Result(3, Refusal("名義相違\n要確認🙇"), NUMBER),
     ]
 
 
