@@ -103,7 +103,7 @@ def check_birth_date(*, link: Link, given: date, now: datetime) -> bool:
         link.refresh_from_db()
         if link.revoked_at:
             return False
-        is_right = given.isoformat() == application.answers["birth_date"]
+        is_right = given == date.fromisoformat(application.answers["birth_date"])
         link.failures = 0 if is_right else link.failures + 1
         link.save(update_fields=["failures"])
         if link.failures >= links.ATTEMPTS:

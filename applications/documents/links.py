@@ -2,11 +2,12 @@
 
 import base64
 import hashlib
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from django.conf import settings
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
+from django.utils.timezone import localdate, make_aware
 
 from applications import history
 from applications.documents.models import Link
@@ -58,7 +59,9 @@ def extend(*, link: Link, now: datetime) -> None:
 
 
 def _expiry(now: datetime) -> datetime:
-    return now + timedelta(days=settings.DENKI_LINK_DAYS)
+    """The customer is told a day, so the link works to the end of it."""
+    last_day = localdate(now) + timedelta(days=settings.DENKI_LINK_DAYS)
+    return make_aware(datetime.combine(last_day, time.max))
 
 
 def _digest(presented: str) -> str:

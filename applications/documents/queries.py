@@ -38,6 +38,11 @@ def takes_electronic_delivery(application: Application) -> bool:
     return bool(choices.last()) and turns.values_list("kind", flat=True).last() == EventKind.SIGNED
 
 
+def was_downloaded(document: Document) -> bool:
+    downloads = document.application.events.filter(kind=EventKind.DOWNLOADED)
+    return downloads.filter(facts__document=document.pk).exists()
+
+
 def unmade() -> QuerySet[Document]:
     overdue = Q(ordered_at__lt=timezone.now() - OVERDUE)
     return Document.objects.filter(~Q(failure="") | overdue, sha256="", consent__isnull=False)

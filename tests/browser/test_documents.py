@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from applications.documents import queries
+from applications.documents import downloads, queries
 from applications.documents.models import Document
 from tests.applications.documents.helpers import BORN, EMAIL, content, form_contract, link_path
 from tests.browser.audit import audit
@@ -58,7 +58,7 @@ def test_the_back_office_clears_what_is_outstanding(
     open_tablet, make_application, reviewer, viewport
 ):
     posted, kept = (form_contract(make_application(electronic=False), reviewer) for _ in range(2))
-    content(posted)
+    downloads.fetch(posted, by=reviewer)
     make_application(email=EMAIL).documents.update(mail=Document.Mail.FAILED)
     Document.objects.filter(pk=kept.pk).update(failure="OSError")
     page = open_tablet(reviewer, viewport)

@@ -60,6 +60,11 @@ def confirm_batch(request: SignedInRequest) -> HttpResponse:
     confirmed = 0
     try:
         for document in _chosen(request):
+            # The record cannot be undone, and every row starts ticked.
+            if not queries.was_downloaded(document):
+                raise Refused(
+                    f"受付番号 {document.application} の{document}は、まだ印刷されていません。"
+                )
             delivery.confirm_paper(document=document, by=request.user, now=timezone.now())
             confirmed += 1
     except Refused as refusal:

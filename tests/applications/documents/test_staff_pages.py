@@ -125,6 +125,9 @@ def test_paper_is_printed_in_a_batch_and_then_confirmed(make_application, sign_i
     client = sign_in(reviewer)
     assert len(client.get(reverse("documents:outstanding")).context["to_post"]) == 2
 
+    early = client.post(reverse("documents:confirm_batch"), chosen, follow=True)
+    assert "まだ印刷されていません" in early.text
+
     pages = PdfReader(io.BytesIO(client.post(reverse("documents:print_batch"), chosen).content))
     owners = [re.findall(r"\d{3}-\d{3}-\d{4}", page.extract_text())[:1] for page in pages.pages]
     starts = [owners.index([str(each)]) for each in applications]
