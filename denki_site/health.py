@@ -7,6 +7,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.urls import reverse
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from denki_site.accounts.models import Shop
@@ -35,11 +36,12 @@ def _outcome(probe: Callable[[], None]) -> str:
 
 
 @login_not_required
+@never_cache
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
     parts = {"database": _outcome(_read_the_database), "storage": _outcome(_write_to_the_storage)}
     status = 503 if "failed" in parts.values() else 200
-    return JsonResponse(parts, status=status, headers={"Cache-Control": "no-store"})
+    return JsonResponse(parts, status=status)
 
 
 class HealthMiddleware:
