@@ -17,6 +17,8 @@ HIDDEN_APPS = {"auth", "axes", "otp_totp", "django_tasks_database"}
 class AdminSite(admin.AdminSite):
     site_header = site_title = "でんき受付 管理"
     index_title = "管理メニュー"
+    index_template = "admin/menu.html"
+    enable_nav_sidebar = False
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
         is_one = isinstance(model_or_iterable, type)
