@@ -19,7 +19,7 @@ class Command(db_worker.Command):
     def configure_logging(self, verbosity: int) -> None:
         """The settings have done so."""
 
-    def handle(self, **options: Any) -> None:  # type: ignore[override]
+    def handle(self, **options: Any) -> None:
         if installation.needs_migrating():
             raise CommandError("The database is not up to date. Run `migrate` first.")
         while True:
