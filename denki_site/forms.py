@@ -48,8 +48,8 @@ class PageForm(forms.Form):
 
 
 def _ask_for(field: forms.Field) -> str:
-    if message := getattr(field, "missing_message", ""):
-        return str(message)
+    if str(field.label).endswith("？"):
+        return f"「{field.label}」にお答えください。"
     if isinstance(field, forms.BooleanField):
         return f"「{field.label}」を確かめて、チェックを入れてください。"
     if isinstance(field, forms.ChoiceField):

@@ -50,7 +50,6 @@ def estimate_html(edition: Edition, answers: Answers, *, month: date) -> str:
     fee = billing_fee(edition, answers)
     context = {
         "estimate": estimate,
-        "fee": fee,
         "section": estimate_section(edition, estimate, fee),
         "curve": curve,
         "chart": cost_chart(curve, own=(estimate.usage.total_kwh, estimate.total)),

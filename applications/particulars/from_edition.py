@@ -92,7 +92,7 @@ def usage(edition: Edition) -> list[Particular]:
             key=key,
             part=Part.BILLING,
             group="料金の試算",
-            help="検針票のご使用量（kWh）を入れると、料金の目安がわかります。",
+            help="検針票のkWhを入れると、料金の目安がわかります。",
             label=label,
             make_field=partial(fields.WholeNumberField, 0, MOST_KWH),
             show="{:,} kWh".format,

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.expected_conditions import staleness_of
 from selenium.webdriver.support.wait import WebDriverWait
 
 from applications.models import Application
@@ -17,6 +16,7 @@ from tests.browser.tablet import FIRST_SCREEN, POINT, SECOND_SCREEN
 from tests.conftest import PASSWORD
 
 pytestmark = pytest.mark.browser
+NEW_PAGE_IS_READY = "return !window.left && document.readyState === 'complete'"
 
 
 @pytest.fixture
@@ -38,6 +38,8 @@ def webkit(display):
     options = webdriver.WebKitGTKOptions()
     options.binary_location = str(browser)
     options.add_argument("--automation")
+    # The driver's own wait does not notice a navigation that changes process.
+    options.page_load_strategy = "none"
     environment = os.environ | {"DISPLAY": display, "WEBKIT_DISABLE_COMPOSITING_MODE": "1"}
     service = webdriver.WebKitGTKService(driver, env=environment)
     with webdriver.WebKitGTK(options=options, service=service) as session:
@@ -66,10 +68,9 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
             webkit.execute_script("document.execCommand('insertText', false, arguments[0])", value)
 
     def go(selector=".actions .next"):
-        button = find(selector)
-        button.click()
-        wait.until(staleness_of(button))
-        wait.until(lambda _: webkit.execute_script("return document.readyState") == "complete")
+        webkit.execute_script("window.left = true")
+        find(selector).click()
+        wait.until(lambda _: webkit.execute_script(NEW_PAGE_IS_READY))
         if folder := os.environ.get("SCREENSHOTS"):
             webkit.save_screenshot(f"{folder}/webkit-{webkit.current_url.split('/')[-2]}.png")
 

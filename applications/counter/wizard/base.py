@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -44,20 +45,24 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         self.now = timezone.now()
         # Decoding is slow, and on SQLite the lock below holds up every other tablet.
         self.uploads = photos.decode(request.FILES)
+        if request.method != "POST":
+            return self.dispatch_on(Draft.objects.all(), draft_id, **kwargs)
         with transaction.atomic():
-            own_drafts = Draft.objects.select_for_update().filter(shop=request.user.shop_id)
-            if not (draft := own_drafts.filter(pk=draft_id).first()):
-                if Draft.objects.filter(pk=draft_id).exists():
-                    raise Http404
-                return self.turn_away(self.gone_url(draft_id))
-            self.draft = request.draft = draft
-            application = self.draft.application
-            if self.draft.is_finished or (application and application.status != Status.RETURNED):
-                return self.turn_away(self.closed_url())
-            if request.user.shop:
-                self.draft.shop = request.user.shop
-            response: HttpResponseBase = super().dispatch(request, **kwargs)
-            return response
+            return self.dispatch_on(Draft.objects.select_for_update(), draft_id, **kwargs)
+
+    def dispatch_on(self, rows: QuerySet[Draft], draft_id: UUID, **kwargs: Any) -> HttpResponseBase:
+        try:
+            self.draft = self.request.draft = draft = rows.get(pk=draft_id)
+        except Draft.DoesNotExist:
+            return self.turn_away(self.gone_url(draft_id))
+        shop = self.request.user.shop
+        if shop is None or draft.shop_id != shop.pk:
+            raise Http404
+        draft.shop = shop
+        if draft.is_finished or (draft.application and draft.application.status != Status.RETURNED):
+            return self.turn_away(self.closed_url())
+        response: HttpResponseBase = super().dispatch(self.request, **kwargs)
+        return response
 
     def get(self, request: DraftRequest, step: str | None = None) -> HttpResponseBase:
         if detour := self.enter(step):
@@ -70,9 +75,12 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
     def post(self, request: DraftRequest, step: str | None = None) -> HttpResponseBase:
         if detour := self.enter(step):
             return detour
-        self.keep_typing()
-        refusals = photos.keep(self.progress, self.step, self.uploads, request.POST, now=self.now)
-        form = self.progress.form(self.step)
+        form = self.keep_typing()
+        refusals = {}
+        if self.uploads or "remove_photo" in request.POST:
+            unwanted = request.POST.getlist("remove_photo")
+            refusals = photos.keep(self.draft, form, self.uploads, unwanted, now=self.now)
+            self.progress.withdraw(self.step)
         if self.saves_only:
             said = {} if state.is_locked(request) else self.hints(form, refusals)
             return JsonResponse({"hints": said, "refused": bool(refusals)})
@@ -104,8 +112,8 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             messages.warning(self.request, OVERTAKEN)
         return adopted
 
-    def keep_typing(self) -> None:
-        self.progress.keep_typing(self.step, self.request.POST)
+    def keep_typing(self) -> StepForm:
+        return self.progress.keep_typing(self.step, self.request.POST)
 
     def hints(self, form: StepForm, refusals: dict[str, str]) -> dict[str, str]:
         return hints(form) | photos.galleries(form, self.step, refusals)

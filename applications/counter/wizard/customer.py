@@ -63,14 +63,14 @@ class CustomerWizard(DraftWizard):
     def closed_url(self) -> str:
         return self.url("counter:receipt" if self.draft.is_finished else "counter:hand_back")
 
-    def keep_typing(self) -> None:
-        super().keep_typing()
+    def keep_typing(self) -> StepForm:
         if self.step is DISCLOSURE:
             seen = self.request.POST.get("seen", "").split()
             times = self.progress.notes.setdefault("sections_shown", {})
             for section in self.progress.case(DISCLOSURE).shown["disclosure"]:
                 if section["id"] in seen:
                     times.setdefault(section["id"], localtime(self.now).isoformat("T", "seconds"))
+        return super().keep_typing()
 
     def post(self, request: Any, step: str | None = None) -> HttpResponseBase:
         if self.saves_only or "decline" not in request.POST:

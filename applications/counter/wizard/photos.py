@@ -5,13 +5,11 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.urls import reverse
 
 from applications import photographs
 from applications.counter.forms.base import StepForm
-from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.steps import Step
 from applications.errors import Refused
 from applications.models import Attachment, Draft
@@ -31,14 +29,11 @@ def decode(files: Mapping[str, Any]) -> Uploads:
 
 
 def keep(
-    progress: Progress, step: Step, uploads: Uploads, posted: QueryDict, *, now: datetime
+    draft: Draft, form: StepForm, uploads: Uploads, unwanted: list[str], *, now: datetime
 ) -> dict[str, str]:
     """Add and remove what a request asks for. Returns the refusals, by slot."""
-    unwanted = posted.getlist("remove_photo")
-    if not (uploads or unwanted):
-        return {}
-    draft, refusals = progress.draft, {}
-    for slot in progress.form(step).photo_slots.values():
+    refusals = {}
+    for slot in form.photo_slots.values():
         for attachment in draft.attachments.filter(kind=slot.kind):
             if str(attachment.pk) in unwanted:
                 attachments.detach(attachment=attachment)
@@ -52,7 +47,6 @@ def keep(
                 )
             except Refused as refusal:
                 refusals[slot.key] = str(refusal)
-    progress.withdraw(step)
     return refusals
 
 

@@ -19,6 +19,7 @@ from applications.particulars import settle
 from applications.particulars.own import has_cooling_off
 
 Typed = dict[str, list[str]]
+MOST_VALUES = 100
 
 
 class Progress:
@@ -34,18 +35,12 @@ class Progress:
         edition, cases = self.draft.terms, {}
         case = Case(edition, self.today, draft=self.draft)
         for step in STEPS.values():
-            if step.is_customers:
-                case.on_paper = has_cooling_off(case.earlier) or self._chose_paper
             if step.applies(case):
                 cases[step.name] = case
             if answers := self.accepted.get(step.name):
                 earlier = settle(edition, {**case.earlier, **answers})
                 case = Case(edition, self.today, earlier, self.draft)
         return cases
-
-    @property
-    def _chose_paper(self) -> bool:
-        return self.typed_value(DELIVERY, "delivery") == ON_PAPER
 
     @property
     def steps(self) -> list[Step]:
@@ -65,7 +60,11 @@ class Progress:
         return step in steps[: steps.index(self.first_incomplete) + 1]
 
     def case(self, step: Step) -> Case:
-        return self._cases[step.name]
+        case = self._cases[step.name]
+        if step.is_customers:
+            chose_paper = self.typed_value(DELIVERY, "delivery") == ON_PAPER
+            case.on_paper = chose_paper or has_cooling_off(case.earlier)
+        return case
 
     def typed(self, step: Step) -> "MultiValueDict[str, str] | None":
         typed: MultiValueDict[str, str] | None = self.storage.get_step_data(step.name)
@@ -79,21 +78,20 @@ class Progress:
             self.typed(step) or MultiValueDict(), prefix=step.name, case=self.case(step)
         )
 
-    def keep_typing(self, step: Step, posted: "MultiValueDict[str, str]") -> None:
-        """Keep a page's values, valid or not."""
-        blank = step.form(prefix=step.name, case=self.case(step))
-        typed = {}
-        for name in map(blank.add_prefix, blank.fields):
-            # PostgreSQL cannot store a NUL; its stand-in is refused at the field.
-            values = [
-                v[: blank.longest_value].replace("\0", "\ufffd") for v in posted.getlist(name)
-            ]
+    def keep_typing(self, step: Step, posted: "MultiValueDict[str, str]") -> StepForm:
+        """Keep a page's values, valid or not, and return its form bound to them."""
+        typed: MultiValueDict[str, str] = MultiValueDict()
+        form = step.form(typed, prefix=step.name, case=self.case(step))
+        for name in map(form.add_prefix, form.fields):
+            values = posted.getlist(name)[:MOST_VALUES]
             if any(values):
-                typed[name] = values[:100]
-        before = self.typed(step)
-        if typed != (dict(before.lists()) if before else {}):
+                # PostgreSQL cannot store a NUL; its stand-in is refused at the field.
+                kept = [value[: form.longest_value].replace("\0", "\ufffd") for value in values]
+                typed.setlist(name, kept)
+        if typed != (self.typed(step) or {}):
             self.withdraw(step)
         self.storage.set_step_data(step.name, typed)
+        return form
 
     def replace_typing(self, typing: Mapping[str, Typed]) -> None:
         for name, typed in typing.items():
@@ -103,8 +101,8 @@ class Progress:
     def withdraw(self, step: Step) -> None:
         """A change on a staff step also takes back the confirmation that led to the customer."""
         for name in (step.name,) if step.is_customers else (step.name, CONFIRM.name):
-            self.accepted.pop(name, None)
-        self._changed()
+            if self.accepted.pop(name, None):
+                self._changed()
 
     def forget_consent(self) -> None:
         """Nothing that the customer did carries over to other terms."""
@@ -134,9 +132,9 @@ class Progress:
             self.refused.append(step.name)
             self.withdraw(step)
             return False
-        before = self.accepted.get(step.name, {})
-        if before != form.answers:
+        if self.accepted.get(step.name, {}) != form.answers:
             self.withdraw(step)
+            self._changed()
         self.accepted[step.name] = form.answers
         return True
 

@@ -34,7 +34,9 @@ class DraftStorage(BaseStorage):  # type: ignore[misc]
 
     def save(self, *, now: datetime) -> None:
         if not self.draft.is_finished and json.dumps(self.data) != self._stored:
-            row = Draft.objects.filter(pk=self.draft.pk)
+            # A GET holds no lock. What it notes can be worked out again, so it yields to any
+            # write made since it read the row.
+            row = Draft.objects.filter(pk=self.draft.pk, updated_at=self.draft.updated_at)
             row.update(wizard=self.data, updated_at=now)
 
 
