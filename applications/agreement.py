@@ -193,9 +193,9 @@ def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None
         estimate = quote(edition, answers, month=month, rates=rates_for(edition.offer, month))
     except EstimateError as error:
         raise Refused(f"{error} 試算のご使用量を空欄にすると、先へ進めます。") from error
-    return estimate and disclosure.estimate_section(
-        edition, estimate, billing_fee(edition, answers)
-    )
+    if estimate is None:
+        return None
+    return disclosure.estimate_section(edition, estimate, billing_fee(edition, answers))
 
 
 def shop_section(shop: Shop) -> Section:
@@ -210,9 +210,10 @@ def shop_section(shop: Shop) -> Section:
 
 def _electronic_notice(edition: Edition, answers: Answers) -> Section:
     """電気事業法施行令 2条: the method and the format are told before the consent is asked."""
+    second = "、契約締結後書面" if edition.issues_contract_document else ""
     by_mail = f"と、{answers['email']} あてのメール" if "email" in answers else ""
     rows = [
-        ["お渡しする書面", "重要事項説明、お申込みの控え、契約締結後書面"],
+        ["お渡しする書面", f"重要事項説明、お申込みの控え{second}"],
         ["方法", f"この画面でご覧いただいたあと、QRコード{by_mail}で専用ページをご案内します。"],
         ["形式", "PDF（保存も印刷もできます）"],
         ["ご覧になれる期間", f"書面のお渡しから{settings.DENKI_LINK_DAYS}日間"],

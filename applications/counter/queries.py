@@ -42,9 +42,10 @@ def verdict_of(progress: Progress) -> Verdict:
 
 def unfinished(shop: Shop, now: datetime) -> list[Unfinished]:
     """Drafts worth resuming: not those never begun, nor those of customers turned away."""
-    drafts = Draft.objects.filter(shop=shop, application=None).order_by("-updated_at")
+    states = set(Draft.State) - {Draft.State.FINISHED}
+    drafts = Draft.objects.filter(shop=shop, state__in=states, application=None)
     found = []
-    for draft in drafts[:MOST_DRAFTS]:
+    for draft in drafts.order_by("-updated_at")[:MOST_DRAFTS]:
         progress = progress_of(draft, localdate(now))
         verdict = verdict_of(progress)
         if progress.typed(SCREENS[0]) and verdict.outcome != Outcome.INELIGIBLE:

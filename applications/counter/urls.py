@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from applications.counter.views import applications, customer, drafts, home, lookups, previews
 from applications.counter.wizard.customer import CustomerWizard
@@ -23,7 +23,7 @@ consent = [
     path("<slug:step>/", customer_steps, name="consent_step"),
     path("<slug:step>/save/", customer_saves, name="consent_save"),
 ]
-draft = [
+draft: list[URLPattern | URLResolver] = [
     path("", staff_steps, name="draft"),
     path("consent/", include(consent)),
     path("park/", drafts.park, name="park"),

@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from importlib.resources import files
+from io import BytesIO
 from itertools import count as counting
 from itertools import cycle
 from random import Random
@@ -17,6 +18,8 @@ from applications.counter.wizard import carry_over
 from applications.demo import counter, customers
 from applications.models import Application, Draft, Status
 from applications.operations import decisions, drafts, endings, retailer
+from applications.review.retailer.exports import export_batch
+from applications.review.retailer.files import Format
 from applications.review.retailer.operations import make_batch
 from denki_site.accounts.models import Role, Shop, User
 from eligibility.catalogue import publish_shipped
@@ -116,8 +119,10 @@ class Month:
         assert staff.shop
         editions = queries.on_sale(staff.shop, localdate(at))
         edition = editions[0] if variety else editions[next(self.turns[staff]) % len(editions)]
-        usage = {"kwh": self.random.randrange(180, 480)}
-        draft, answers = self.arrive(staff, edition.offer, variety | usage | given, at)
+        optional: dict[str, Any] = {"kwh": self.random.randrange(180, 480)}
+        if self.random.random() < 0.75:
+            optional["email"] = f"mihon{self.random.randrange(1000)}@example.jp"
+        draft, answers = self.arrive(staff, edition.offer, variety | optional | given, at)
         if self.random.random() < 0.85:
             counter.photograph_bill(draft, answers, now=at)
         return counter.take(draft, answers, staff=staff, now=at)
@@ -133,7 +138,8 @@ class Month:
     def approve_and_send(self, applications: list[Application], at: datetime) -> None:
         self.approve(applications, at)
         for code in sorted({application.terms.retailer.code for application in applications}):
-            make_batch(retailer_code=code, by=self.reviewer, now=at + timedelta(hours=1))
+            batch = make_batch(retailer_code=code, by=self.reviewer, now=at)
+            export_batch(batch=batch, file=BytesIO(), format=Format.CSV, by=self.reviewer, now=at)
 
     def contract(self, application: Application, at: datetime) -> None:
         application.refresh_from_db()

@@ -84,7 +84,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         if self.saves_only:
             said = {} if state.is_locked(request) else self.hints(form, refusals)
             return JsonResponse({"hints": said, "refused": bool(refusals)})
-        if (back := request.POST.get("wizard_goto_step")) in self.get_form_list():
+        if (back := request.POST.get("wizard_goto_step", "")) in self.get_form_list():
             return redirect(self.get_step_url(back))
         if refusals:
             form.errors.clear()
