@@ -50,7 +50,8 @@ class Command(BaseCommand):
         if no_serve:
             self._introduce(password)
             return
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, signal.default_int_handler)
         with suppress(KeyboardInterrupt), ExitStack() as running:
             children = [
                 _start(running, "serve", f"--host={host}", f"--port={port}", "--workers=1"),
