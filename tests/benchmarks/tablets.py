@@ -30,7 +30,11 @@ STORED = """
     FROM applications_application application
     JOIN applications_consent consent ON consent.application_id = application.id
 """
-TABLE_BYTES = "SELECT SUM(pg_total_relation_size(relid))::bigint FROM pg_stat_user_tables"
+SQLITE_BYTES = """
+    SELECT (page_count - freelist_count) * page_size
+    FROM pragma_page_count, pragma_freelist_count, pragma_page_size
+"""
+POSTGRESQL_BYTES = "SELECT SUM(pg_total_relation_size(relid))::bigint FROM pg_stat_user_tables"
 
 
 @dataclass
@@ -57,6 +61,8 @@ def run(site, *, tablets, seconds, database_pid=None):
         parts = {"server": server.pid, "worker": worker.pid, "PostgreSQL": database_pid}
         before = {part: _cpu_seconds(pid) for part, pid in parts.items() if pid}
         elapsed = _work(fleet, shift, seconds)
+        if worker.poll() is not None:
+            shift.errors.append("The worker stopped.")
         cpu = {part: _cpu_seconds(parts[part]) - spent for part, spent in before.items()}
         memory = [each.memory_info().rss for each in psutil.Process(server.pid).children()]
 
@@ -143,8 +149,11 @@ def _camera_photograph():
 
 @contextmanager
 def _worker(site):
-    command, variables = [*MANAGE, "worker"], environ | site.variables | {"DENKI_QUIET": "1"}
-    with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL) as process:
+    command, variables = [*MANAGE, "worker"], environ | site.variables
+    with (
+        site.folder.with_suffix(".worker.log").open("w") as log,
+        subprocess.Popen(command, env=variables, stdout=log, stderr=log) as process,
+    ):
         try:
             yield process
         finally:
@@ -163,11 +172,10 @@ def _cpu_seconds(pid):
 def _table_bytes(site):
     """Of live rows and their indexes."""
     if not site.database_url:
-        site.query("VACUUM")
-        return (site.folder / "denki.sqlite3").stat().st_size
+        return site.query(SQLITE_BYTES)[0][0]
     with site.connect() as database:
         database.execute("VACUUM FULL")
-    return site.query(TABLE_BYTES)[0][0]
+    return site.query(POSTGRESQL_BYTES)[0][0]
 
 
 def _growth(site, bytes_before, applications):
