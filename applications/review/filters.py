@@ -8,6 +8,9 @@ from urllib.parse import urlencode
 from django import forms
 from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.timezone import make_aware
 
 from applications.fields import JapaneseDateField
@@ -69,9 +72,20 @@ class DayField(JapaneseDateField):
             )
 
 
+class ShopSelect(forms.Select):
+    """Django's own renders two templates an option, which a chain of 2,000 shops would feel."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        shops = [("", EVERY), *Shop.objects.values_list("pk", "name")]
+        rows = ((pk, " selected" if str(pk) == str(value) else "", label) for pk, label in shops)
+        options = format_html_join("", '<option value="{}"{}>{}</option>', rows)
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html('<select name="{}"{}>{}</select>', name, attributes, options)
+
+
 class ShopAndPeriod(PageForm):
     shop = forms.ModelChoiceField(
-        Shop.objects.only("name"), label="店舗", required=False, empty_label=EVERY
+        Shop.objects.all(), label="店舗", required=False, widget=ShopSelect
     )
     date_from = DayField(label="この日から", required=False)
     date_to = DayField(label="この日まで", required=False)

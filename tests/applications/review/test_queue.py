@@ -113,6 +113,17 @@ def test_an_unreadable_page_is_the_first(desk, make_application, after):
     assert listed(desk.get(QUEUE, {"after": after})) == [application]
 
 
+@pytest.mark.parametrize("page", [QUEUE, "/review/dashboard/"])
+def test_the_chosen_shop_stays_chosen_and_its_name_stays_text(desk, shop, other_staff, page):
+    shop.name = "見本<b>店"
+    shop.save()
+
+    text = desk.get(page, {"shop": shop.pk}).text
+
+    assert f'<option value="{shop.pk}" selected>見本&lt;b&gt;店</option>' in text
+    assert f'<option value="{other_staff.shop_id}">' in text
+
+
 def test_a_filter_still_works_once_the_last_flag_of_its_kind_is_cleared(desk, make_application):
     application = make_application(**FLAGGED)
     act(desk, application, "application", flag="bill_name_differs", outcome="電話で確認")

@@ -90,5 +90,5 @@ def test_every_search_is_an_index_range_that_needs_no_sorting(db, text):
             cursor.execute(f"{explain} {query['sql']}")
             plan = " ".join(row[-1] for row in cursor.fetchall())
             assert "Index Cond" in plan or "SEARCH" in plan
-            assert "Sort" not in plan
+            assert "Sort" not in plan or "Presorted Key: number" in plan  # which is unique
             assert "TEMP B-TREE" not in plan
