@@ -1,5 +1,6 @@
 """Rules that span several answers: problems stop an application, cautions only flag it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -16,6 +17,8 @@ from eligibility.quote import usage_fields
 OLDEST_AGE = 120
 AGE_OF_MAJORITY = 18
 MOVE_IN_WINDOW = timedelta(days=366)
+# A postal code fills in only the town, which is easily left at that.
+HOUSE_NUMBER = re.compile(r"\d|[〇一二三四五六七八九十百千][番号]|番地|番外地|官有")
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,10 @@ def _coverage(edition: Edition, answers: Answers) -> Coverage | None:
 
 
 def _place_problems(edition: Edition, answers: Answers) -> Iterator[tuple[str, str]]:
+    for prefix in ("", "supply_") if answers.get("supply_same") == "no" else ("",):
+        address = answers.get(f"{prefix}address")
+        if address and not HOUSE_NUMBER.search(address + answers.get(f"{prefix}building", "")):
+            yield f"{prefix}address", "番地がありません。住所の続きを入力してください。"
     area = edition.area
     if _coverage(edition, answers) is Coverage.OUTSIDE:
         yield (

@@ -11,11 +11,12 @@ from random import Random
 from typing import Any
 
 from django.db import transaction
-from django.utils.timezone import localdate
+from django.utils.timezone import localdate, localtime
 
 from applications.counter import queries
 from applications.counter.wizard import carry_over
 from applications.demo import counter, customers
+from applications.documents import delivery
 from applications.models import Application, Draft, Status
 from applications.operations import decisions, drafts, endings, retailer
 from applications.review.retailer.exports import export_batch
@@ -59,7 +60,9 @@ class Month:
         self.variety = cycle(SETTING["variety"]["applying"])
 
     def ago(self, days: float) -> datetime:
-        return self.now - timedelta(days=days)
+        """That long ago, moved into the shop's opening hours."""
+        moment = localtime(self.now - timedelta(days=days))
+        return min(moment.replace(hour=10 + moment.hour * 9 // 24), self.now)
 
     def play(self) -> None:
         for application in self.sell(8, days_ago=27, then=self.approve_and_send):
@@ -72,9 +75,11 @@ class Month:
         self.sell(1, days_ago=9, then=self.withdraw)
         self.sell(1, days_ago=6, then=self.cool_off, channel="door")
         self.sell(1, days_ago=10)
+        self.sell(1, days_ago=4, name="上原 健太", kana="ウエハラ ケンタ", bill_name="上原健太 2F")
         self.sell(7, days_ago=3)
         self.sell(1, days_ago=1, channel="telephone")
-        self.sell(4, days_ago=0.02)
+        for _ in range(4):
+            self.take(self.now, {})
         for given in SETTING["variety"]["stopped"]:
             drafts.discard(draft=self.pre_check(given, self.ago(self.random.uniform(1, 25))))
         for given in SETTING["variety"]["parked"]:
@@ -118,14 +123,19 @@ class Month:
         staff, variety = next(self.at_the_counter), next(self.variety)
         assert staff.shop
         editions = queries.on_sale(staff.shop, localdate(at))
-        edition = editions[0] if variety else editions[next(self.turns[staff]) % len(editions)]
+        edition = (
+            editions[0] if variety or given else editions[next(self.turns[staff]) % len(editions)]
+        )
         optional: dict[str, Any] = {"kwh": self.random.randrange(180, 480)}
         if self.random.random() < 0.75:
             optional["email"] = f"mihon{self.random.randrange(1000)}@example.jp"
         draft, answers = self.arrive(staff, edition.offer, variety | optional | given, at)
         if self.random.random() < 0.85:
             counter.photograph_bill(draft, answers, now=at)
-        return counter.take(draft, answers, staff=staff, now=at)
+        application = counter.take(draft, answers, staff=staff, now=at)
+        if answers["channel"] == "door":
+            delivery.confirm_paper(document=application.documents.get(), by=staff, now=at)
+        return application
 
     def approve(self, applications: list[Application], at: datetime) -> None:
         for application in applications:

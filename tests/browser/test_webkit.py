@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from selenium import webdriver
+from selenium.common import WebDriverException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -38,8 +39,6 @@ def webkit(display):
     options = webdriver.WebKitGTKOptions()
     options.binary_location = str(browser)
     options.add_argument("--automation")
-    # The driver's own wait does not notice a navigation that changes process.
-    options.page_load_strategy = "none"
     environment = os.environ | {"DISPLAY": display, "WEBKIT_DISABLE_COMPOSITING_MODE": "1"}
     service = webdriver.WebKitGTKService(driver, env=environment)
     with webdriver.WebKitGTK(options=options, service=service) as session:
@@ -50,7 +49,8 @@ def webkit(display):
 
 def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
     settings.DENKI_DEMO = True  # No second factor.
-    wait = WebDriverWait(webkit, 30, poll_frequency=0.05)
+    # A script sent in mid-navigation fails, and is simply sent again.
+    wait = WebDriverWait(webkit, 30, poll_frequency=0.1, ignored_exceptions=[WebDriverException])
 
     def find(selector):
         element = webkit.find_element(By.CSS_SELECTOR, selector)
@@ -71,8 +71,6 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
         webkit.execute_script("window.left = true")
         find(selector).click()
         wait.until(lambda _: webkit.execute_script(NEW_PAGE_IS_READY))
-        if folder := os.environ.get("SCREENSHOTS"):
-            webkit.save_screenshot(f"{folder}/webkit-{webkit.current_url.split('/')[-2]}.png")
 
     webkit.get(f"{live_server.url}/login/")
     type_in(username=staff.username, password=PASSWORD)
@@ -84,6 +82,7 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
     type_in(name="𠮷田 花子", kana="よしだ はなこ", birth_date="19800401", phone="09000001234")
     type_in(postal_code="9012131")
     wait.until(lambda _: find("[data-key=address] input").get_property("value"))
+    webkit.execute_script("document.execCommand('insertText', false, '9-99-1')")
     choose(identity_document="licence", channel="shop")
     go()
     type_in(supply_point=POINT, customer_number="123")

@@ -59,7 +59,7 @@ class ParticularsForm(StepForm):
 
     @classmethod
     def candidates(cls, edition: Edition) -> Iterable[Particular]:
-        return [each for each in catalogue(edition).values() if each.part == cls.part]
+        return (each for each in catalogue(edition).values() if each.part is cls.part)
 
     @classmethod
     def applies(cls, case: Case) -> bool:
@@ -126,8 +126,9 @@ class PrecheckForm(ParticularsForm):
 
     @classmethod
     def applies(cls, case: Case) -> bool:
-        refused = decide(case.edition, case.earlier).outcome == Outcome.INELIGIBLE
-        return not refused and super().applies(case)
+        return super().applies(case) and not (
+            case.earlier and decide(case.edition, case.earlier).outcome == Outcome.INELIGIBLE
+        )
 
     def clean(self) -> None:
         super().clean()

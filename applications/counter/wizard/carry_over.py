@@ -1,5 +1,7 @@
 """Filling a draft from elsewhere: a returned application, or the edition that it began on."""
 
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from applications import checks, queries
@@ -12,7 +14,8 @@ from applications.particulars.from_edition import NONE_OF_THESE
 from eligibility.edition import Edition
 
 
-def homes(edition: Edition) -> dict[str, Step]:
+@lru_cache(maxsize=64)
+def homes(edition: Edition) -> Mapping[str, Step]:
     """The step on which each key is asked."""
     asked = {
         particular.key: step

@@ -32,7 +32,8 @@ class CustomerWizard(DraftWizard):
             return self.url("counter:draft")
         if not progress.first_incomplete.is_customers:
             return hand_back
-        if not self._terms_stand():
+        # Terms are checked whenever they are shown, and by `submit` when they are signed.
+        if self.request.method == "GET" and not self._terms_stand():
             progress.withdraw(CONFIRM)
             messages.warning(self.request, str(ConsentVoid()))
             return hand_back
@@ -67,9 +68,10 @@ class CustomerWizard(DraftWizard):
         if self.step is DISCLOSURE:
             seen = self.request.POST.get("seen", "").split()
             times = self.progress.notes.setdefault("sections_shown", {})
-            for section in self.progress.case(DISCLOSURE).shown["disclosure"]:
-                if section["id"] in seen:
-                    times.setdefault(section["id"], localtime(self.now).isoformat("T", "seconds"))
+            if new := set(seen) - times.keys():
+                sections = self.progress.case(DISCLOSURE).shown["disclosure"]
+                moment = localtime(self.now).isoformat(timespec="seconds")
+                times |= {each["id"]: moment for each in sections if each["id"] in new}
         return super().keep_typing()
 
     def post(self, request: Any, step: str | None = None) -> HttpResponseBase:

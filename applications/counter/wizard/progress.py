@@ -7,6 +7,7 @@ and it is still valid after each change to an earlier step.
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 from django.utils.datastructures import MultiValueDict
@@ -33,13 +34,16 @@ class Progress:
     def _cases(self) -> dict[str, Case]:
         """For every step that applies, in order."""
         edition, cases = self.draft.terms, {}
+        given_anywhere = {k: v for given in self.accepted.values() for k, v in given.items()}
+        # An answer turns only on earlier ones, so settling them all at once serves every step.
+        settled = settle(edition, given_anywhere)
         case = Case(edition, self.today, draft=self.draft)
         for step in STEPS.values():
             if step.applies(case):
                 cases[step.name] = case
-            if answers := self.accepted.get(step.name):
-                earlier = settle(edition, {**case.earlier, **answers})
-                case = Case(edition, self.today, earlier, self.draft)
+            if given := self.accepted.get(step.name):
+                added = {key: settled[key] for key in given if key in settled}
+                case = Case(edition, self.today, {**case.earlier, **added}, self.draft)
         return cases
 
     @property
@@ -56,8 +60,8 @@ class Progress:
         return next((step for step in steps if step.name not in self.accepted), steps[-1])
 
     def can_reach(self, step: Step) -> bool:
-        steps = self.steps
-        return step in steps[: steps.index(self.first_incomplete) + 1]
+        before = takewhile(lambda name: name != step.name, self._cases)
+        return step.name in self._cases and all(name in self.accepted for name in before)
 
     def case(self, step: Step) -> Case:
         case = self._cases[step.name]

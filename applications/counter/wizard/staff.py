@@ -68,7 +68,9 @@ class StaffWizard(DraftWizard):
             drafts.resume(draft=self.draft)
         elif self.step in SCREENS and self.progress.can_reach(VERDICT):
             drafts.record_verdict(draft=self.draft, verdict=self.verdict, now=self.now)
-        if self.progress.notes.get("reviewed"):
+        # Once the check page has been reached, a change returns there by the shortest way.
+        if self.progress.notes.get("reviewed") or self.steps.next == CONFIRM.name:
+            self.progress.notes["reviewed"] = True
             return redirect(self.resume_url())
         return redirect(self.get_step_url(self.steps.next))
 
@@ -108,7 +110,6 @@ class StaffWizard(DraftWizard):
         if self.step is VERDICT:
             context |= self._verdict_context()
         elif self.step is CONFIRM:
-            self.progress.notes["reviewed"] = True
             context |= self._confirm_context()
         return context
 

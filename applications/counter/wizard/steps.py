@@ -12,7 +12,7 @@ STAGES = ["事前チェック", "ご契約者", "ご使用場所", "お支払い
 CUSTOMER_STAGE = len(STAGES) - 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     name: str
     stage: int

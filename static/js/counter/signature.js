@@ -45,6 +45,7 @@ function setUp(pad) {
   }
 
   surface.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
     const isPen = event.pointerType === "pen";
     // Beside a pen, a touch is the hand resting on the glass: even one that landed first.
     if (isPen && pointer?.pointerType === "touch") strokes.pop();
@@ -72,7 +73,8 @@ function setUp(pad) {
   }
 
   // Unless the touches are claimed, iPadOS Scribble takes quick Pencil strokes for itself.
-  for (const type of ["touchstart", "touchmove"]) {
+  // A pen held still would open a menu.
+  for (const type of ["touchstart", "touchmove", "contextmenu"]) {
     surface.addEventListener(type, (event) => event.preventDefault(), { passive: false });
   }
 

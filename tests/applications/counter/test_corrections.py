@@ -5,7 +5,7 @@ from applications.errors import Refused, SupplyPointTaken
 from applications.models import Application
 from applications.operations import corrections, decisions, endings
 from tests.applications.counter.clerk import Clerk, photo, step_of
-from tests.applications.counter.test_wizard import publish_changed
+from tests.applications.counter.editions import publish_changed
 
 
 @pytest.fixture

@@ -48,6 +48,19 @@ def test_a_delegate_too_young_by_birth_date_is_stopped(clerk):
     assert step_of(clerk.post("visitor", visitor_birth_date="20000402", **visitor)) == "papers"
 
 
+@pytest.mark.parametrize(
+    ("address", "step"),
+    [
+        ("沖縄県浦添市牧港", "holder"),
+        ("沖縄県浦添市牧港９", "supply"),
+        ("沖縄県浦添市牧港九丁目九十九番", "supply"),
+        ("沖縄県浦添市牧港無番地", "supply"),
+    ],
+)
+def test_an_address_left_at_its_town_is_refused(clerk, address, step):
+    assert step_of(clerk.reach("supply", holder={"address": address})) == step
+
+
 def test_the_fee_is_told_as_soon_as_it_applies(clerk):
     clerk.reach("billing")
     assert "110円" in clerk.save("billing", payment_method="counter").json()["hints"]["estimate"]

@@ -1,32 +1,18 @@
 """The faults of a stock formtools wizard, each shown to be closed."""
 
-from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
-from threading import Barrier
 
 import pytest
 import time_machine
 from django.core.files.storage import default_storage
-from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
 from applications.hashing import digest
 from applications.models import Application, Attachment, Consent, Draft, Visit
-from eligibility.catalogue import publish, store_edition
-from eligibility.shipped import shipped_sources
 from tests.applications.counter.clerk import POINT, USUAL, Clerk, photo, step_of
-
-
-def publish_changed(old, new):
-    source = shipped_sources()["au-okinawa"]
-    assert old in source
-    now = timezone.now()
-    stored = store_edition(source=source.replace(old, new), by=None, now=now)
-    publish(
-        stored=stored, effective_from=timezone.localdate(), by=None, now=now, acknowledge_gaps=True
-    )
-    return stored
+from tests.applications.counter.editions import publish_changed
+from tests.concurrency import at_once
 
 
 def test_the_usual_customer_is_recorded_as_they_were_shown(clerk):
@@ -114,19 +100,13 @@ def test_a_double_tap_makes_one_application(clerk):
 @pytest.mark.django_db(transaction=True)
 def test_simultaneous_taps_make_one_application(clerk):
     clerk.reach("sign")
-    together = Barrier(3)
 
-    def tap(_):
+    def tap():
         twin = Clerk(Client(), base=clerk.base)
         twin.client.cookies, twin.content_hash = clerk.client.cookies, clerk.content_hash
-        together.wait()
-        try:
-            return step_of(twin.post("sign"))
-        finally:
-            connection.close()
+        return step_of(twin.post("sign"))
 
-    with ThreadPoolExecutor(3) as pool:
-        assert list(pool.map(tap, range(3))) == ["receipt"] * 3
+    assert at_once(tap, tap, tap) == ["receipt"] * 3
     assert Consent.objects.count() == 1
 
 

@@ -14,7 +14,7 @@ from applications.operations import claims, decisions, endings
 from applications.operations.viewing import record_view
 from denki_site.accounts.models import Role
 from tests.applications.review.desk import copies
-from tests.applications.review.retailer.test_concurrency import at_once
+from tests.concurrency import at_once
 from tests.conftest import make_user
 
 pytestmark = pytest.mark.django_db(transaction=True)

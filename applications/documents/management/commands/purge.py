@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Any
 
 from django.core.files.storage import default_storage
+from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
@@ -30,6 +31,8 @@ class Command(BaseCommand):
                 default_storage.delete(path)
             leftovers.erase_filed_mail()
             leftovers.erase_spent_jobs()
+            # A reviewer's session holds the last name that they searched for.
+            call_command("clearsessions")
             is_clean = leftovers.scrub_database(rewrite=bool(drafts or applications))
         outcome = "が消去の対象です（まだ消去していません）" if dry_run else "を消去しました"
         self.stdout.write(

@@ -1,38 +1,17 @@
 """Real connections at once: row locks on PostgreSQL, one writer at a time on SQLite."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from threading import Barrier
 
 import pytest
-from django.db import connection
 from django.utils import timezone
 
-from applications.errors import Refused
 from applications.models import Event, EventKind, Status
 from applications.review.retailer.models import Batch, BatchRow
 from applications.review.retailer.operations import make_batch
 from tests.applications.review.retailer import steps
+from tests.concurrency import at_once
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def at_once(*jobs):
-    """What each job returned, or its refusal."""
-    together = Barrier(len(jobs))
-
-    def run(job):
-        try:
-            connection.ensure_connection()
-            together.wait(timeout=60)
-            return job()
-        except Refused as refusal:
-            return refusal
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(jobs)) as pool:
-        return list(pool.map(run, jobs))
 
 
 def test_rivals_make_one_batch_between_them(make_approved, reviewer):
