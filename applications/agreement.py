@@ -182,7 +182,7 @@ def own_case(edition: Edition, answers: Answers) -> Section | None:
         return None
     return {
         "id": "own-case",
-        "title": "今回のお申込みに当てはまること",
+        "title": "今回のお申し込みに当てはまること",
         "blocks": [{"type": "list", "items": items}],
     }
 
@@ -213,7 +213,7 @@ def _electronic_notice(edition: Edition, answers: Answers) -> Section:
     second = "、契約締結後書面" if edition.issues_contract_document else ""
     by_mail = f"と、{answers['email']} あてのメール" if "email" in answers else ""
     rows = [
-        ["お渡しする書面", f"重要事項説明、お申込みの控え{second}"],
+        ["お渡しする書面", f"重要事項説明、お申し込みの控え{second}"],
         ["方法", f"この画面でご覧いただいたあと、QRコード{by_mail}で専用ページをご案内します。"],
         ["形式", "PDF（保存も印刷もできます）"],
         ["ご覧になれる期間", f"書面のお渡しから{settings.DENKI_LINK_DAYS}日間"],
@@ -230,7 +230,7 @@ def _electronic_notice(edition: Edition, answers: Answers) -> Section:
 
 
 def _paper_notice() -> Section:
-    text = "訪問や電話でのご案内によるお申込みでは、書面をすべて紙でお渡しします。"
+    text = "訪問や電話でのご案内によるお申し込みでは、書面をすべて紙でお渡しします。"
     return {
         "id": "delivery",
         "title": "書面のお渡し方法",

@@ -89,7 +89,7 @@ def _place_problems(edition: Edition, answers: Answers) -> Iterator[tuple[str, s
     if _coverage(edition, answers) is Coverage.OUTSIDE:
         yield (
             "supply_same" if answers.get("supply_same") == "yes" else "supply_address",
-            f"この住所は、お申込みいただける地域（{area.name}）の外です。"
+            f"この住所は、お申し込みいただける地域（{area.name}）の外です。"
             "電気を使う場所の住所を、都道府県からお確かめください。",
         )
     if not answers.get("supply_point", area.supply_prefix).startswith(area.supply_prefix):
@@ -124,7 +124,7 @@ def bill_name_caution(answers: Answers) -> Caution | None:
         title = "検針票のご名義が、ご契約者のお名前と違います"
     next_step = (
         "名義が違うと切り替えられません。"
-        "いまの電気のご契約者と同じ方のお申込みであることを確かめてください。"
+        "今の電気のご契約者と同じ方のお申し込みであることを確かめてください。"
     )
     return Caution("bill_name_differs", title, next_step, about=("bill_name",))
 

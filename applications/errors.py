@@ -17,7 +17,7 @@ class StalePage(Refused):
 class ConsentVoid(Refused):
     def __init__(self) -> None:
         super().__init__(
-            "ご説明のあとに、お申込みの内容かご契約の条件が変わりました。"
+            "ご説明のあとに、お申し込みの内容かご契約の条件が変わりました。"
             "新しい内容で、もう一度ご確認をお願いします。"
         )
 
@@ -33,7 +33,7 @@ class SupplyPointTaken(InvalidAnswers):
 
     def __init__(self) -> None:
         message = (
-            "この供給地点特定番号では、すでに別のお申込みが進んでいます。"
+            "この供給地点特定番号では、すでに別のお申し込みが進んでいます。"
             "番号に誤りがなければ、審査担当へお問い合わせください。"
         )
         super().__init__({"supply_point": message})

@@ -53,11 +53,11 @@ def describe(edition: Edition, answers: Answers) -> list[Group]:
 
 
 def as_section(edition: Edition, answers: Answers) -> Section:
-    blocks: list[Block] = [{"type": "facts", "rows": [["お申込みのサービス", edition.name]]}]
+    blocks: list[Block] = [{"type": "facts", "rows": [["お申し込みのサービス", edition.name]]}]
     for group in describe(edition, answers):
         blocks.append({"type": "heading", "text": group.title})
         blocks.append({"type": "facts", "rows": [[row.label, row.text] for row in group.rows]})
-    return {"id": "application", "title": "お申込みの内容", "blocks": blocks}
+    return {"id": "application", "title": "お申し込みの内容", "blocks": blocks}
 
 
 def changes(edition: Edition, before: Answers, after: Answers) -> list[Change]:

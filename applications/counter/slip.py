@@ -37,7 +37,7 @@ def sections(draft: Draft, verdict: Verdict) -> list[Section]:
             "id": "ticket",
             "title": "この用紙をスタッフにお見せください",
             "blocks": [
-                {"type": "text", "text": "お申込みはまだ済んでいません。続きから再開できます。"},
+                {"type": "text", "text": "お申し込みはまだ済んでいません。続きから再開できます。"},
                 {"type": "facts", "rows": ticket},
             ],
         },
@@ -49,7 +49,7 @@ def sections(draft: Draft, verdict: Verdict) -> list[Section]:
         },
         {
             "id": "reasons",
-            "title": "お申込みの前に必要なこと",
+            "title": "お申し込みの前に必要なこと",
             "blocks": [
                 {
                     "type": "facts",

@@ -56,7 +56,7 @@ def _particulars(application: Application, edition: Edition, *, signed_on: date)
     rows = [
         ["ご契約者", f"{show('name')} 様"],
         ["ご住所", place("")],
-        ["お申込み日", long_date(signed_on)],
+        ["お申し込み日", long_date(signed_on)],
         ["契約年月日", long_date(application.contract_date)],
         ["供給開始の予定日", long_date(application.start_date)],
         ["ご契約のサービス", edition.name],
@@ -86,7 +86,7 @@ def _cooling_off(edition: Edition, last_day: date | None) -> Iterator[Section]:
     section, day = disclosure.cooling_off_section(edition, last_day=last_day), full_date(last_day)
     deadline: Block = {
         "type": "text",
-        "text": f"お申込みの日に書面をお受け取りの場合、期限は{day}です。",
+        "text": f"お申し込みの日に書面をお受け取りの場合、期限は{day}です。",
         "strong": True,
     }
     section["blocks"] = [

@@ -25,7 +25,7 @@ class Document(models.Model):
     """A document that a customer is due. It holds no personal data, so it outlives erasure."""
 
     class Kind(models.TextChoices):
-        APPLICATION = "application", "お申込みの控え"
+        APPLICATION = "application", "お申し込みの控え"
         CONTRACT = "contract", "契約締結後書面"
 
     class Sender(models.TextChoices):

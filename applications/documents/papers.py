@@ -46,7 +46,7 @@ def unsigned_copy(shown: Shown) -> bytes:
 def signed_application(snapshot: Snapshot, *, signed_copies: Sequence[bytes]) -> bytes:
     """Drawn from the snapshot alone. `signed_copies` are the photographs of a signing by pen."""
     shown, number = snapshot["shown"], numbers.spaced(snapshot["number"])
-    opening = [["受付番号", number], ["お申込み日時", _moment(snapshot["signed_at"])]]
+    opening = [["受付番号", number], ["お申し込み日時", _moment(snapshot["signed_at"])]]
     signed = {code: [_signature(snapshot, code)] for code in (MAIN_SIGNATURE, *shown["pledges"])}
     return pdf.render(
         title=_title(shown),

@@ -17,7 +17,7 @@ from eligibility.precheck import Verdict
 def _edition_to_sell(shop: Shop, offer_code: str, now: datetime) -> str:
     sold = offer_code.isprintable() and shop.offers.filter(pk=offer_code).exists()
     if not (sold and (digest := edition_in_force(offer_code, localdate(now)))):
-        raise Refused("この商品は、いまこの店舗では受け付けられません。管理者にご連絡ください。")
+        raise Refused("この商品は、今この店舗では受け付けられません。管理者にご連絡ください。")
     return digest
 
 

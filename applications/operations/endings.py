@@ -51,9 +51,9 @@ def cool_off(
     ) as entry:
         last_day = application.cooling_off_until
         if last_day is None:
-            raise Refused("ご来店でのお申込みは対象外です。撤回として記録してください。")
+            raise Refused("ご来店でのお申し込みは対象外です。撤回として記録してください。")
         if not localdate(application.submitted_at) <= notice_sent_on <= localdate(now):
-            raise Refused("通知を出した日は、お申込みの日から今日までの間で入力してください。")
+            raise Refused("通知を出した日は、お申し込みの日から今日までの間で入力してください。")
         if notice_sent_on > last_day:
             raise Refused(
                 f"クーリング・オフの期限（{long_date(last_day)}）より後に出された通知です。"

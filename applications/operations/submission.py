@@ -87,7 +87,7 @@ def finish(draft: Draft, application: Application, now: datetime) -> None:
 
 def _require_consent(shown: Shown, signing: Signing, photographs: list[Attachment]) -> None:
     if signing.electronic_delivery and shown["paper_only"]:
-        raise Refused("訪問や電話でのお申込みでは、書面を紙でお渡ししてください。")
+        raise Refused("訪問や電話でのお申し込みでは、書面を紙でお渡ししてください。")
     if signing.acknowledged != {item["code"] for item in shown["acknowledgements"]}:
         raise Refused("同意のチェックが入っていない項目があります。")
     if signing.signatures:

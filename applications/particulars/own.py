@@ -101,7 +101,7 @@ HOLDER = [
     _holder(
         key="email",
         label="メールアドレス",
-        help="お申込みの控えのリンクをお送りします。",
+        help="お申し込みの控えのリンクをお送りします。",
         make_field=fields.EmailAddressField,
         required=never,
         clerical=True,
@@ -234,7 +234,7 @@ SUPPLY = [
     _bill(
         key="customer_number",
         label="お客さま番号",
-        help="いまの電力会社の番号（電気番号など）です。",
+        help="今の電力会社の番号（電気番号など）です。",
         make_field=fields.CustomerNumberField,
     ),
     _bill(

@@ -119,7 +119,7 @@ class EnrolForm(CodeForm):
 class ConfirmPasswordForm(PageForm):
     """Wrong guesses count towards the lock-out, as they do at sign-in."""
 
-    password = password_field("いまのパスワード", "current-password")
+    password = password_field("今のパスワード", "current-password")
 
     def __init__(self, request: SignedInRequest) -> None:
         super().__init__(submitted(request))
@@ -128,7 +128,7 @@ class ConfirmPasswordForm(PageForm):
     def clean_password(self) -> str:
         password: str = self.cleaned_data["password"]
         if not authenticate(self.request, username=self.request.user.username, password=password):
-            raise forms.ValidationError("いまのパスワードが違います。もう一度入力してください。")
+            raise forms.ValidationError("今のパスワードが違います。もう一度入力してください。")
         return password
 
 
@@ -139,7 +139,7 @@ class PasswordChangeForm(ConfirmPasswordForm):
     def clean_new_password(self) -> str:
         password: str = self.cleaned_data["new_password"]
         if password == self.cleaned_data.get("password"):
-            raise forms.ValidationError("いまのパスワードとは別のものにしてください。")
+            raise forms.ValidationError("今のパスワードとは別のものにしてください。")
         password_validation.validate_password(password, self.request.user)
         return password
 

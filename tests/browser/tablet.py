@@ -119,7 +119,7 @@ class Tablet:
 
     def holder(self, **answers):
         self.pre_check(**answers)
-        self.on("お申込みの入力へ")
+        self.on("お申し込みの入力へ")
 
     def fill_holder(self, channel="shop"):
         self.type(name="髙橋　太郎", kana="たかはし たろう", birth_date="S55.4.1")
@@ -169,5 +169,5 @@ class Tablet:
     def finish(self):
         self.agree_and_sign()
         self.on("同意して申し込む")
-        expect(self.page.get_by_role("heading", name="お申込みを受け付けました")).to_be_visible()
+        expect(self.page.get_by_role("heading", name="お申し込みを受け付けました")).to_be_visible()
         self.look()

@@ -111,7 +111,7 @@ def test_a_refusal_shows_at_once_and_needs_no_more_answers(open_tablet, staff, v
     tablet.choose(has_current_contract="yes", current_retailer="okiden", okiden_plan="all_electric")
     expect(tablet.page.get_by_text("オール電化向けのメニューから").first).to_be_visible()
     tablet.on("結果を見る")
-    expect(tablet.page.get_by_role("heading", name="お申込みいただけません")).to_be_visible()
+    expect(tablet.page.get_by_role("heading", name="お申し込みいただけません")).to_be_visible()
     tablet.on("受付を終了する")
 
     assert not Draft.objects.exists()
@@ -128,7 +128,7 @@ def test_a_parked_pre_check_is_resumed_by_its_ticket(open_tablet, staff):
     tablet.go("回答を変える")
     tablet.choose(has_proxy_letter="yes")
     tablet.go()
-    expect(tablet.page.get_by_role("heading", name="お申込みいただけます")).to_be_visible()
+    expect(tablet.page.get_by_role("heading", name="お申し込みいただけます")).to_be_visible()
 
 
 def test_none_of_these_stands_alone(open_tablet, staff):

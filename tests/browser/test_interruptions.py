@@ -33,7 +33,7 @@ def test_back_reload_and_a_flat_battery_resume_where_things_stood(tablet, open_t
     tablet.holder()
     tablet.type(**HALF_TYPED)
     tablet.go("戻る")
-    tablet.go("お申込みの入力へ")
+    tablet.go("お申し込みの入力へ")
     expect_half_typed(tablet)
     tablet.page.go_back()
     tablet.page.go_forward()

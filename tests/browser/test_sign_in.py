@@ -42,7 +42,7 @@ def test_new_staff_enrol_once_and_then_need_only_a_password(open_tablet, staff, 
     recovery_code = page.locator(".recovery-codes li").first.inner_text()
     page.get_by_role("link", name="控えました").click()
 
-    page.get_by_label("いまのパスワード").fill(PASSWORD)
+    page.get_by_label("今のパスワード").fill(PASSWORD)
     for field in page.get_by_label("新しいパスワード").all():
         field.fill(OWN_PASSWORD)
     audit(page, "password-change")

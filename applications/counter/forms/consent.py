@@ -40,7 +40,7 @@ class SignForm(StepForm):
         for item in case.shown["acknowledgements"]:
             self.fields[f"agree_{item['code']}"] = forms.BooleanField(label=item["label"])
         titles = {code: pledge["title"] for code, pledge in case.shown["pledges"].items()}
-        self.signed = {**titles, MAIN_SIGNATURE: "お申込み"}
+        self.signed = {**titles, MAIN_SIGNATURE: "お申し込み"}
         for code, title in self.signed.items():
             self.fields[f"signature_{code}"] = forms.CharField(
                 label=f"{title}のご署名", required=False, widget=forms.HiddenInput

@@ -116,12 +116,14 @@ class CustomerWizard(DraftWizard):
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
         steps = [step for step in self.progress.steps if step.is_customers]
+        seen = self.progress.notes.get("sections_shown", {})
         return super().get_context_data(form, **kwargs) | {
             "title": self.step.title,
             "stages": [step.title for step in steps],
             "stage": steps.index(self.step),
             "shown": form.case.shown,
             "content_hash": self.progress.notes["content_hash"],
-            "seen": " ".join(self.progress.notes.get("sections_shown", {})),
+            "seen": " ".join(seen),
+            "unseen": len(form.case.shown["disclosure"]) - len(seen),
             "pad": {"width": signatures.WIDTH, "height": signatures.HEIGHT},
         }

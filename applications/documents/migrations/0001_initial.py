@@ -60,7 +60,10 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("application", "お申込みの控え"), ("contract", "契約締結後書面")],
+                        choices=[
+                            ("application", "お申し込みの控え"),
+                            ("contract", "契約締結後書面"),
+                        ],
                         max_length=20,
                     ),
                 ),

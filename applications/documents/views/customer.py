@@ -60,7 +60,7 @@ def copies(request: HttpRequest, link: Link) -> HttpResponse:
             return _closed(request)
         form.add_error(
             "birth_date",
-            "お申込みの内容と一致しません。ご契約者ご本人の生年月日をご入力ください。"
+            "お申し込みの内容と一致しません。ご契約者ご本人の生年月日をご入力ください。"
             f"あと{links.ATTEMPTS - link.failures}回お試しいただけます。",
         )
     return render(request, "documents/birth_date.html", {"form": form})

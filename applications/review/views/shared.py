@@ -30,5 +30,5 @@ def back_to(application: Application) -> HttpResponse:
 def on_to_next(request: SignedInRequest) -> HttpResponse:
     if application := rounds.claim_next(request, now=timezone.now()):
         return back_to(application)
-    messages.info(request, "続けて審査できる申込は、いまはありません。")
+    messages.info(request, "続けて審査できる申込は、今はありません。")
     return redirect(rounds.queue_url(request))

@@ -56,7 +56,7 @@ class SetPinForm(PageForm):
         label="新しい暗証番号",
         help_text="4〜8桁の数字です。お客さまからタブレットを受け取るときに使います。",
     )
-    password = password_field("いまのパスワード")
+    password = password_field("今のパスワード")
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -72,7 +72,7 @@ function fillAddress(code) {
     const response = await post(form.dataset.addresses, new URLSearchParams({ code: digits }));
     const found = response?.ok ? (await response.json()).addresses : null;
     if (digits !== asked) return;
-    if (!found) note.textContent = "いまは住所を調べられません。そのまま入力してください。";
+    if (!found) note.textContent = "今は住所を調べられません。そのまま入力してください。";
     else if (!found.length) note.textContent = "この番号の住所は見つかりません。住所はそのまま入力できます。";
     else if (found.length === 1 && address.value === filled) use(found[0]);
     else if (!found.some((each) => address.value.startsWith(each))) note.append(...found.map(button));

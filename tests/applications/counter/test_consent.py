@@ -48,7 +48,7 @@ def test_a_sale_away_from_the_counter_is_never_offered_electronic_delivery(clerk
 def test_only_sections_that_came_into_view_are_recorded(clerk):
     clerk.reach("disclosure")
     clerk.save("disclosure", {"seen": "key-terms nonsense"})
-    clerk.post("disclosure", {"seen": "timeline"})
+    assert "まだ表示していない項目が15件" in clerk.post("disclosure", {"seen": "timeline"}).text
     clerk.post("sign")
     assert Consent.objects.get().snapshot["sections_shown"].keys() == {"key-terms", "timeline"}
 
@@ -85,7 +85,7 @@ def test_a_copy_signed_by_pen_is_dropped_when_the_terms_change(clerk, colleague)
 
 def test_declining_is_recorded_and_the_customer_can_think_again(clerk):
     clerk.reach("sign")
-    assert "お申込みは行っておりません" in clerk.post("sign", {"decline": "yes"}).text
+    assert "お申し込みは行っておりません" in clerk.post("sign", {"decline": "yes"}).text
     assert Visit.objects.get().declined_at
     assert "signature" not in str(Draft.objects.get().wizard)
     assert step_of(clerk.post("sign")) == "hand-back"

@@ -92,5 +92,5 @@ def test_an_edition_can_be_tried_without_leaving_a_trace(editions, sign_in, admi
     url = reverse(
         "counter:preview_precheck", args=[StoredEdition.objects.get(offer="au-okinawa").pk]
     )
-    assert "お申込みいただけません" in client.post(url, {"tax_exempt": "yes"}).text
+    assert "お申し込みいただけません" in client.post(url, {"tax_exempt": "yes"}).text
     assert not Visit.objects.exists()

@@ -170,7 +170,7 @@ def test_a_change_leads_through_the_steps_that_it_upsets(clerk):
     clerk.reach("confirm")
     moved = clerk.post("holder", postal_code="1600022", address="東京都新宿区新宿9-9")
     assert step_of(moved) == "supply"
-    assert "お申込みいただける地域" in moved.text
+    assert "お申し込みいただける地域" in moved.text
     clerk.post("holder")
     clerk.post("supply")
     assert step_of(clerk.post("check2", visitor="spouse")) == "visitor"
@@ -188,7 +188,7 @@ def test_answers_to_questions_no_longer_asked_are_not_submitted(clerk):
 def test_a_taken_supply_point_is_refused_at_its_field(clerk, make_application, other_staff):
     taken = make_application(supply_point=POINT, by=other_staff, name="仲村渠 秘密")
     page = clerk.reach("billing").text
-    assert "すでに別のお申込み" in page
+    assert "すでに別のお申し込み" in page
     assert taken.name not in page
     assert taken.shop.name not in page
 
@@ -197,7 +197,7 @@ def test_a_supply_point_taken_during_signing_goes_back_to_staff(clerk, make_appl
     clerk.reach("sign")
     make_application(supply_point=POINT)
     assert step_of(clerk.post("sign")) == "hand-back"
-    assert "すでに別のお申込み" in clerk.take_back().text
+    assert "すでに別のお申し込み" in clerk.take_back().text
 
 
 def test_an_overtaken_draft_keeps_its_answers_and_is_shown_the_new_text(clerk):
@@ -217,4 +217,4 @@ def test_an_overtaken_draft_is_checked_again(clerk):
     publish_changed('when = { au_line = ["none"] }', 'when = { au_line = ["none", "mobile"] }')
     response = clerk.post("confirm")
     assert step_of(response) == "verdict"
-    assert "お申込みいただけません" in response.text
+    assert "お申し込みいただけません" in response.text

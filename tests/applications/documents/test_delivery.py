@@ -45,7 +45,7 @@ def test_the_real_worker_mails_a_link_that_opens(transactional_db, make_applicat
     (message,) = smtp.messages
     body = message.get_content()
     assert message["To"] == EMAIL
-    assert "お申込みの控え" in message["Subject"]
+    assert "お申し込みの控え" in message["Subject"]
     assert "髙橋" not in body
     assert Client().get(re.search(r"/copy/\S+", body)[0]).status_code == 200
     assert application.documents.get().mail == "sent"

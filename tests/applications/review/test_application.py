@@ -223,7 +223,7 @@ def test_a_refused_amendment_says_why_at_its_field_and_changes_nothing(desk, mak
     for typed, words in [
         ("123", "22桁"),
         ("03" + "0" * 20, "「10」で始まります"),
-        (other.supply_point, "すでに別のお申込み"),
+        (other.supply_point, "すでに別のお申し込み"),
     ]:
         response = amend(desk, application, supply_point=typed)
         assert words in response.context["form"].errors["supply_point"][0]

@@ -73,7 +73,7 @@ def test_each_decision_leads_straight_to_the_next_claim(desk, make_application, 
     response = act(desk, third, "reject", reason="重複")
 
     assert response.redirect_chain == [("/review/", 302)]
-    assert "続けて審査できる申込は、いまはありません" in response.text
+    assert "続けて審査できる申込は、今はありません" in response.text
 
 
 def test_a_decision_outside_a_round_stays_on_its_page(desk, make_application):

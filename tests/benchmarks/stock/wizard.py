@@ -83,6 +83,7 @@ class StockWizard(NamedUrlSessionWizardView):
                 "stages": [STEPS[name].title for name in CUSTOMERS],
                 "stage": CUSTOMERS.index(step.name),
                 "shown": form.case.shown,
+                "unseen": len(form.case.shown["disclosure"]),
                 "pad": {"width": signatures.WIDTH, "height": signatures.HEIGHT},
             }
         return context
