@@ -49,6 +49,9 @@ class PageForm(forms.Form):
 
 
 def _ask_for(field: forms.Field) -> str:
+    """Names the field, as a summary must. A field can word it itself, as `missing_message`."""
+    if message := getattr(field, "missing_message", ""):
+        return str(message)
     if str(field.label).endswith("？"):
         return f"「{field.label}」にお答えください。"
     if isinstance(field, forms.BooleanField):

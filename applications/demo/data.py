@@ -16,7 +16,7 @@ from django.utils.timezone import localdate, localtime
 from applications.counter import queries
 from applications.counter.wizard import carry_over
 from applications.demo import counter, customers
-from applications.documents import delivery
+from applications.documents import delivery, making
 from applications.models import Application, Draft, Status
 from applications.operations import decisions, drafts, endings, retailer
 from applications.review.retailer.exports import export_batch
@@ -134,7 +134,9 @@ class Month:
             counter.photograph_bill(draft, answers, now=at)
         application = counter.take(draft, answers, staff=staff, now=at)
         if answers["channel"] == "door":
-            delivery.confirm_paper(document=application.documents.get(), by=staff, now=at)
+            document = application.documents.get()
+            making.try_to_make(document=document, now=at)
+            delivery.confirm_paper(document=document, by=staff, now=at)
         return application
 
     def approve(self, applications: list[Application], at: datetime) -> None:

@@ -1,4 +1,5 @@
 import gzip
+from functools import cache
 
 import pytest
 from playwright.sync_api import expect
@@ -237,11 +238,15 @@ def test_every_steps_first_load_is_under_100_kb_compressed(open_tablet, staff):
     tablet = Tablet(open_tablet(staff))
     weights = {}
 
+    @cache
+    def size(url):
+        return len(gzip.compress(tablet.page.request.get(url).body()))
+
     def weigh(name=None):
         page = tablet.page
         urls = page.evaluate("performance.getEntriesByType('resource').map(each => each.name)")
         files = {page.url, *(url for url in urls if "/static/" in url)}
-        weights[tablet.step] = sum(len(gzip.compress(page.request.get(f).body())) for f in files)
+        weights[tablet.step] = sum(map(size, files))
 
     tablet.look = weigh
     tablet.to_customer()

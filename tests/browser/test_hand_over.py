@@ -16,6 +16,7 @@ def test_a_customer_cannot_reach_anyone_elses_data(open_tablet, staff, make_appl
     tablet = Tablet(open_tablet(staff, viewport))
     page, other_tab = tablet.page, tablet.page.context.new_page()
     other_tab.goto(theirs)
+    page.bring_to_front()
     page.goto(theirs)
     expect(page.get_by_text(SECRET).first).to_be_visible()
     tablet.to_customer()
