@@ -50,6 +50,10 @@ def is_switch(edition: Edition, answers: Answers) -> bool:
     return not is_move_in(edition, answers)
 
 
+def _start_turns_on_meter(edition: Edition, answers: Answers) -> bool:
+    return is_switch(edition, answers) and edition.schedule.switch is not None
+
+
 def _is_elsewhere(edition: Edition, answers: Answers) -> bool:
     return answers.get("supply_same") == "no"
 
@@ -256,6 +260,7 @@ SUPPLY = [
         key="meter",
         label="メーターの種類",
         help="円盤が回るものはアナログです。",
+        asked=_start_turns_on_meter,
         **one_of(METERS),
     ),
 ]

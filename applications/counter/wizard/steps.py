@@ -86,7 +86,7 @@ STEPS = {
         _asking("visitor", 1, "ご来店の方", particulars.VisitorForm),
         _asking("papers", 1, "必要な書類", particulars.PapersForm),
         SUPPLY,
-        _asking("billing", 3, "ご請求とお支払い", particulars.BillingForm),
+        _asking("billing", 3, "お支払いと料金", particulars.BillingForm),
         CONFIRM,
         DELIVERY,
         DISCLOSURE,

@@ -19,11 +19,13 @@ if (!document.querySelector(".error-summary")) {
   fault?.querySelector("input")?.focus();
 }
 
-// An error is about what was there before: it goes when the answer changes.
+// An error is about what was there before, so it goes when the answer changes. The pad's stays,
+// or the page would shift between two strokes.
 document.getElementById("wizard").addEventListener("input", ({ target }) => {
-  const field = target.closest(".field.invalid");
-  if (!field) return;
-  field.classList.remove("invalid");
-  field.querySelector(".field-error").remove();
-  target.removeAttribute("aria-invalid");
+  const field = target.type === "file"
+    ? target.closest(".card").querySelector(".invalid:has([type=checkbox]:checked):not(.after-hint *)")
+    : target.closest(".invalid:not(.pad)");
+  field?.classList.remove("invalid");
+  field?.querySelector(".field-error").remove();
+  field?.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
 }, { capture: true });
