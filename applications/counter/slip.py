@@ -7,16 +7,21 @@ from django.utils.timezone import localdate
 
 from applications.agreement import shop_section
 from applications.models import Draft
+from applications.particulars import Answers
+from applications.particulars.own import is_switch
 from denki_site.japanese.dates import long_date
 from eligibility.blocks import Section
 from eligibility.disclosure import paper_section
-from eligibility.precheck import Verdict
+from eligibility.precheck import Verdict, decide
 
+BILL = "検針票"
 ALWAYS_BRING = "ご来店になる方の本人確認書類"
 
 
-def to_bring(verdict: Verdict) -> list[str]:
+def to_bring(verdict: Verdict, *, switching: bool) -> list[str]:
     named = [thing for reason in verdict.reasons for thing in reason.bring]
+    if switching and not any(BILL in thing for thing in named):
+        named.append(BILL)
     papers = [
         paper.title
         for paper in verdict.papers
@@ -25,7 +30,9 @@ def to_bring(verdict: Verdict) -> list[str]:
     return list(dict.fromkeys([*named, *papers, ALWAYS_BRING]))
 
 
-def sections(draft: Draft, verdict: Verdict) -> list[Section]:
+def sections(draft: Draft, answers: Answers) -> list[Section]:
+    verdict = decide(draft.terms, answers)
+    things = to_bring(verdict, switching=is_switch(draft.terms, answers))
     kept_until = localdate(draft.updated_at) + timedelta(days=settings.DENKI_KEEP_DRAFT_DAYS - 1)
     ticket = [
         ["整理番号", str(draft.ticket)],
@@ -45,7 +52,7 @@ def sections(draft: Draft, verdict: Verdict) -> list[Section]:
             "id": "bring",
             "title": "お持ちいただくもの",
             "frame": "key_terms",
-            "blocks": [{"type": "list", "items": to_bring(verdict)}],
+            "blocks": [{"type": "list", "items": things}],
         },
         {
             "id": "reasons",

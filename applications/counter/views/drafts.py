@@ -40,10 +40,10 @@ def park(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
 def slip_pdf(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
     parked = Draft.objects.filter(shop=request.user.shop_id, state=Draft.State.PARKED)
     draft = get_object_or_404(parked, pk=draft_id)
-    verdict = queries.verdict_of(queries.progress_of(draft, timezone.localdate()))
+    answers = queries.progress_of(draft, timezone.localdate()).answers
     content = pdf.render(
         title="次回お持ちいただくもの",
-        sections=slip.sections(draft, verdict),
+        sections=slip.sections(draft, answers),
         shop_name=draft.shop.name,
         number=str(draft.ticket),
         number_label="整理番号",

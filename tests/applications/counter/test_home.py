@@ -33,6 +33,7 @@ def test_a_slip_lists_what_to_bring_with_a_blank_letter(clerk):
     slip, letter = pages_of(clerk.client.get(f"{clerk.base}slip.pdf"))
     assert "整理番号" in slip
     assert "委任状" in slip
+    assert "検針票" in slip
     assert "代理人の生年月日" in letter
 
 
