@@ -14,11 +14,12 @@ from eligibility.edition import Edition
 from eligibility.precheck import junior_high_start, remarks
 from eligibility.quote import usage_fields
 
+BILL_NAME_DIFFERS = "bill_name_differs"
 OLDEST_AGE = 120
 AGE_OF_MAJORITY = 18
 MOVE_IN_WINDOW = timedelta(days=366)
 # A postal code fills in only the town, which is easily left at that.
-HOUSE_NUMBER = re.compile(r"\d|[〇一二三四五六七八九十百千][番号]|番地|番外地|官有")
+HOUSE_NUMBER = re.compile(r"\d|[〇一二三四五六七八九十百千][番号](?!町)|番地|番外地|官有")
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def _date_problems(answers: Answers, today: date) -> Iterator[tuple[str, str]]:
             message = (
                 f"代理でお手続きできるのは中学生以上の方です（この生年月日では"
                 f"{long_date(junior_high_start(born))}から）。"
-                "ご契約者か、ほかのご家族にお越しいただいてください。"
+                "ご契約者か、ほかのご家族のご来店をお願いしてください。"
             )
             yield key, message
     moving = answers.get("move_in_date")
@@ -83,7 +84,7 @@ def _coverage(edition: Edition, answers: Answers) -> Coverage | None:
 def _place_problems(edition: Edition, answers: Answers) -> Iterator[tuple[str, str]]:
     for prefix in ("", "supply_") if answers.get("supply_same") == "no" else ("",):
         address = answers.get(f"{prefix}address")
-        if address and not HOUSE_NUMBER.search(address + answers.get(f"{prefix}building", "")):
+        if address and not HOUSE_NUMBER.search(address):
             yield f"{prefix}address", "番地がありません。住所の続きを入力してください。"
     area = edition.area
     if _coverage(edition, answers) is Coverage.OUTSIDE:
@@ -126,7 +127,7 @@ def bill_name_caution(answers: Answers) -> Caution | None:
         "名義が違うと切り替えられません。"
         "今の電気のご契約者と同じ方のお申し込みであることを確かめてください。"
     )
-    return Caution("bill_name_differs", title, next_step, about=("bill_name",))
+    return Caution(BILL_NAME_DIFFERS, title, next_step, about=("bill_name",))
 
 
 def cautions(edition: Edition, answers: Answers, *, today: date) -> list[Caution]:

@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import Q, QuerySet
 
 from applications.models import Application, Attachment, Draft, EventKind, EventPayload, Status
+from applications.particulars import Answers
 from denki_site.accounts.models import User
 
 
@@ -24,11 +25,18 @@ def supply_point_is_taken(supply_point: str, *, today: date, apart_from: int | N
     return bool(supply_point) and others.exclude(supply_has_started(today)).exists()
 
 
-def photographs_for(draft: Draft) -> list[Attachment]:
-    """A correction keeps its application's photographs, but an old signature signs nothing new."""
+def photographs_for(draft: Draft, answers: Answers) -> list[Attachment]:
+    """A correction keeps its application's bill, and its papers while they name the same people.
+
+    An old signature signs nothing new.
+    """
     wanted = Q(draft=draft)
-    if draft.application_id:
-        wanted |= Q(application=draft.application_id) & ~Q(kind=Attachment.SIGNED_COPY)
+    if application := draft.application:
+        same_people = all(
+            application.answers.get(key) == answers.get(key) for key in ("name", "visitor_name")
+        )
+        kinds = ~Q(kind=Attachment.SIGNED_COPY) if same_people else Q(kind=Attachment.BILL)
+        wanted |= Q(application=application) & kinds
     return list(Attachment.objects.filter(wanted))
 
 

@@ -123,7 +123,7 @@ def _signature(snapshot: Snapshot, code: str) -> PrintedBlock:
     signer, signed_at = snapshot["shown"]["signer"], _moment(snapshot["signed_at"])
     if not snapshot["signatures"]:
         text = f"{signer} 様は、照合番号 {match_code(snapshot['content_hash'])} の用紙に"
-        return {"type": "text", "text": f"{text}ご署名されました。写真を後ろに添えています。"}
+        return {"type": "text", "text": f"{text}署名されました。写真を後ろに添えています。"}
     return {
         "type": "signature",
         "label": f"ご署名（{signer} 様　{signed_at}）",

@@ -195,7 +195,8 @@ def _answers(record: Record) -> Iterator[Problem]:
         if consent := record.consents.get(event.facts.get("consent")):
             replayed = dict(consent.snapshot["shown"]["answers"])
         elif payload := record.payloads.get(event.pk):
-            replayed |= payload.data["values"]
+            amended = replayed | payload.data["values"]
+            replayed = {key: value for key, value in amended.items() if value is not None}
     application = record.application
     answers = application.answers
     wrong = {key for key in {*replayed, *answers} if replayed.get(key) != answers.get(key)}

@@ -44,7 +44,9 @@ def claiming_supply_point(application: Application, *, today: date) -> Iterator[
 def raise_flags(
     application: Application, cautions: Iterable[checks.Caution], *, changed: Collection[str] = ()
 ) -> None:
-    """Add the flags that are new, and reopen those whose answers have changed."""
+    """Add the flags that are new, and look again at those whose answers have changed."""
+    if "bill_name" in changed or "kana" in changed:
+        application.flags.filter(code=checks.BILL_NAME_DIFFERS, cleared_at=None).delete()
     standing = {flag.code for flag in application.flags.all()}
     for caution in cautions:
         words = {"title": caution.title, "next_step": caution.next_step}

@@ -1,6 +1,6 @@
 """A draft's life before submission."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import transaction
 from django.utils.timezone import localdate
@@ -14,16 +14,16 @@ from eligibility.catalogue import edition_in_force
 from eligibility.precheck import Verdict
 
 
-def _edition_to_sell(shop: Shop, offer_code: str, now: datetime) -> str:
+def edition_on_sale(shop: Shop, offer_code: str, today: date) -> str:
     sold = offer_code.isprintable() and shop.offers.filter(pk=offer_code).exists()
-    if not (sold and (digest := edition_in_force(offer_code, localdate(now)))):
+    if not (sold and (digest := edition_in_force(offer_code, today))):
         raise Refused("この商品は、今この店舗では受け付けられません。管理者にご連絡ください。")
     return digest
 
 
 def start(*, offer_code: str, staff: User, now: datetime) -> Draft:
     assert staff.shop
-    digest = _edition_to_sell(staff.shop, offer_code, now)
+    digest = edition_on_sale(staff.shop, offer_code, localdate(now))
     return Draft.objects.create(
         shop=staff.shop, started_by=staff, edition_id=digest, updated_at=now
     )
@@ -47,7 +47,7 @@ def reopen(
         },
     )
     if offer_code:
-        draft.edition_id = _edition_to_sell(application.shop, offer_code, now)
+        draft.edition_id = edition_on_sale(application.shop, offer_code, localdate(now))
         draft.save(update_fields=["edition"])
     return draft
 

@@ -13,10 +13,11 @@ from applications.documents import issuing
 from applications.errors import ConsentVoid, Refused
 from applications.hashing import digest
 from applications.models import Application, Attachment, Consent, Draft, EventKind, Status, Visit
+from applications.operations import attachments, drafts
 from applications.operations.answers import claiming_supply_point, raise_flags, require_acceptable
 from applications.particulars import Answers, settle
+from applications.particulars.own import is_switch
 from denki_site.accounts.models import User
-from eligibility.catalogue import edition_in_force
 from eligibility.precheck import decide
 
 SIGNED_ON_PAPER = checks.Caution(
@@ -38,11 +39,12 @@ def submit(
     answers = settle(edition, answers)
     require_acceptable(edition, answers, today=today)
     shown = agreement.compose(draft, answers, today=today)
-    overtaken = edition_in_force(edition.offer, today) != draft.edition_id
+    overtaken = drafts.edition_on_sale(draft.shop, edition.offer, today) != draft.edition_id
     if overtaken or digest(shown) != signing.content_hash:
         raise ConsentVoid
-    photographs = queries.photographs_for(draft)
-    require_papers(draft, answers, photographs)
+    _drop_unwanted_photographs(draft, answers, signing)
+    photographs = queries.photographs_for(draft, answers)
+    _require_papers(draft, answers, photographs)
     _require_consent(shown, signing, photographs)
 
     if application := draft.application:
@@ -70,7 +72,16 @@ def submit(
     return application
 
 
-def require_papers(draft: Draft, answers: Answers, photographs: list[Attachment]) -> None:
+def _drop_unwanted_photographs(draft: Draft, answers: Answers, signing: Signing) -> None:
+    """Those taken for an answer that has since been changed."""
+    wanted = [paper.code for paper in decide(draft.terms, answers).papers]
+    wanted += [Attachment.BILL] if is_switch(draft.terms, answers) else []
+    wanted += [] if signing.signatures else [Attachment.SIGNED_COPY]
+    for attachment in draft.attachments.exclude(kind__in=wanted):
+        attachments.detach(attachment=attachment)
+
+
+def _require_papers(draft: Draft, answers: Answers, photographs: list[Attachment]) -> None:
     taken = {photograph.kind for photograph in photographs}
     for paper in decide(draft.terms, answers).papers:
         if paper.how == "photograph" and paper.code not in taken:

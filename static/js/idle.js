@@ -34,6 +34,7 @@ async function lock() {
   dialog.classList.add("opaque");
   dialog.querySelector("[data-warning]").hidden = true;
   dialog.querySelector("[data-locked]").hidden = false;
+  dialog.querySelector("[data-signed-out]").hidden = document.getElementById("signed-out")?.hidden ?? true;
   if (!dialog.open) dialog.showModal();
   document.querySelector("main").hidden = true;
   // Leaving the page would lose whatever a dropped connection still holds back.

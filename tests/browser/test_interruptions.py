@@ -76,7 +76,8 @@ def test_what_is_typed_photographed_and_signed_offline_is_sent_once(tablet):
     tablet.go()
     wifi_off(True)
     tablet.fill_supply()
-    page.locator("#photo_bill").set_input_files(jpeg())
+    for colour in ("tan", "teal"):
+        page.locator("#photo_bill").set_input_files(jpeg(colour))
     tablet.button("次へ").tap()
     expect(page.locator("#offline")).to_be_visible()
     with page.expect_navigation():
@@ -99,7 +100,7 @@ def test_what_is_typed_photographed_and_signed_offline_is_sent_once(tablet):
 
     assert tablet.step == "receipt"
     assert Application.objects.get().consent.snapshot["signatures"]["application"] == signed
-    assert Attachment.objects.count() == 1
+    assert Attachment.objects.count() == 2
 
 
 def test_a_signature_survives_turning_and_reloading_and_can_be_undone(open_tablet, staff):
@@ -150,6 +151,21 @@ def test_an_idle_tablet_warns_then_locks(tablet, staff, settings):
     tablet.audit_as = "idle"
     tablet.type(pin="4826")
     tablet.on("ロックを解除する")
+    expect_half_typed(tablet)
+
+
+def test_a_locked_page_that_holds_typing_still_offers_the_sign_in(open_tablet, staff, settings):
+    tablet = Tablet(open_tablet(staff))
+    page = tablet.page
+    tablet.holder()
+    page.clock.install()
+    page.reload()
+    page.context.clear_cookies(name=settings.SESSION_COOKIE_NAME)
+    tablet.type(**HALF_TYPED)
+    expect(page.locator("#signed-out")).to_be_visible()
+    page.clock.fast_forward((settings.DENKI_LOCK_AFTER_SECONDS + 5) * 1000)
+    expect(page.locator("#idle").get_by_role("link", name="ログイン")).to_be_visible()
+    expect(tablet.field("name")).to_be_hidden()
     expect_half_typed(tablet)
 
 

@@ -53,6 +53,8 @@ def take_to_receipt(page, edition, given, name):
     while tablet.step != "sign":
         step = tablet.step
         fill_page(tablet, answers | {"delivery": "electronic", "paper_received": True})
+        if step == "supply":
+            assert page.locator("#photo_bill").count() == ("bill_name" in answers)
         if step in ("check1", "supply", "billing", "disclosure"):
             tablet.look()
         with page.expect_navigation():

@@ -23,7 +23,7 @@ class Case:
 
     @cached_property
     def photographs(self) -> list[Attachment]:
-        return queries.photographs_for(self.draft) if self.draft else []
+        return queries.photographs_for(self.draft, self.earlier) if self.draft else []
 
     @cached_property
     def shown(self) -> agreement.Shown:

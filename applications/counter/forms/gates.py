@@ -8,6 +8,8 @@ from applications.counter.forms.base import Case, StepForm
 from applications.errors import Refused
 from applications.fields import PrintableField
 from applications.hashing import digest
+from applications.operations.corrections import needs_new_consent
+from applications.operations.drafts import edition_on_sale
 from eligibility.precheck import Outcome, decide
 
 
@@ -30,7 +32,11 @@ class ConfirmForm(StepForm):
             )
 
     def clean(self) -> None:
+        draft = self.case.draft
+        assert draft
         try:
+            if needs_new_consent(draft, self.case.earlier):
+                edition_on_sale(draft.shop, self.case.edition.offer, self.case.today)
             self.cleaned_data["content_hash"] = digest(self.case.shown)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from refusal

@@ -181,7 +181,9 @@ class SupplyForm(ParticularsForm):
         if not is_switch(case.edition, case.earlier):
             return
         advice = "写真があると、審査で番号を照らし合わせられ、差し戻しが減ります。"
-        self.photo_slots["meter"] = PhotoSlot(Attachment.BILL, "検針票", advice, required=False)
+        last_of_the_bill = "meter" if "meter" in self.fields else "reading_day"
+        slot = PhotoSlot(Attachment.BILL, "検針票", advice, required=False)
+        self.photo_slots[last_of_the_bill] = slot
         self.fields["bill_name_confirmed"] = forms.BooleanField(
             label="同じ方の名義であることを、お客さまに確かめた", required=False
         )

@@ -3,7 +3,6 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_POST
 
 from applications.counter import queries
 from applications.documents.queries import paper_owed_by
@@ -39,9 +38,10 @@ def home(request: SignedInRequest) -> HttpResponse:
     return render(request, "counter/home.html", context)
 
 
-@require_POST
 @counter_only
 def start(request: SignedInRequest) -> HttpResponse:
+    if request.method != "POST":  # Signing in again leads back here.
+        return redirect("counter:home")
     offer_code = request.POST.get("offer", "")
     try:
         draft = drafts.start(offer_code=offer_code, staff=request.user, now=timezone.now())

@@ -112,6 +112,13 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             messages.warning(self.request, OVERTAKEN)
         return adopted
 
+    def confine(self) -> None:
+        state.hand_over(
+            self.request,
+            confine_to=reverse("counter:consent", args=[self.draft.pk]),
+            take_back_to=reverse("counter:draft", args=[self.draft.pk]),
+        )
+
     def keep_typing(self) -> StepForm:
         return self.progress.keep_typing(self.step, self.request.POST)
 

@@ -66,7 +66,7 @@ def _open_correction(application: Application, progress: Progress) -> None:
     fill(application.answers, progress)
     returned = queries.last_return(application)
     faults = returned.fields if returned else []
-    progress.notes |= {"faults": faults, "reviewed": True}
+    progress.notes["reviewed"] = True
     for key, step in homes(progress.draft.terms).items():
         if key in faults:
             progress.withdraw(step)

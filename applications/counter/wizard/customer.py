@@ -17,6 +17,7 @@ from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.steps import CONFIRM, DISCLOSURE, SIGN, Step
 from applications.errors import ConsentVoid, Refused
 from applications.hashing import digest
+from applications.models import Consent
 from applications.operations import drafts, submission
 from denki_site.accounts.tablet import state
 from denki_site.network import client_address
@@ -27,9 +28,11 @@ LONGEST_DEVICE = 300
 class CustomerWizard(DraftWizard):
     def check_entry(self, step: Step | None) -> str | None:
         progress, hand_back = self.progress, self.url("counter:hand_back")
-        # A save may come from a page whose sign-in timed out and has been renewed.
-        if not (self.saves_only or state.is_handed_over(self.request)):
-            return self.url("counter:draft")
+        if not state.is_handed_over(self.request):
+            if not self.saves_only:
+                return self.url("counter:draft")
+            # The page outlived its sign-in, and the new one is in the customer's hands too.
+            self.confine()
         if not progress.first_incomplete.is_customers:
             return hand_back
         # Terms are checked whenever they are shown, and by `submit` when they are signed.
@@ -62,7 +65,8 @@ class CustomerWizard(DraftWizard):
         return reverse("counter:hand_back", args=[draft_id])
 
     def closed_url(self) -> str:
-        return self.url("counter:receipt" if self.draft.is_finished else "counter:hand_back")
+        signed = Consent.objects.filter(draft_id=self.draft.pk).exists()
+        return self.url("counter:receipt" if signed else "counter:hand_back")
 
     def keep_typing(self) -> StepForm:
         if self.step is DISCLOSURE:

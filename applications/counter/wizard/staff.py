@@ -20,7 +20,6 @@ from applications.documents.queries import paper_owed
 from applications.operations import corrections, drafts
 from applications.particulars import Answers
 from applications.particulars.own import is_switch
-from denki_site.accounts.tablet import state
 from eligibility.conditions import Condition
 from eligibility.edition import Finding
 from eligibility.precheck import Outcome, Verdict, decide
@@ -34,14 +33,19 @@ def _cause(finding: Finding, answers: Answers) -> str:
 
 class StaffWizard(DraftWizard):
     def check_entry(self, step: Step | None) -> str | None:
-        # A correction stays on the edition that was signed unless it needs a new consent anyway.
-        if step in (None, VERDICT, CONFIRM) and SIGN in self.progress.steps:
+        if step in (None, VERDICT, CONFIRM) and self._will_be_signed():
             overtaken = not self.saves_only and self.adopt_edition_in_force()
             if overtaken and self.request.method == "POST":
                 step = None
         if step and not step.is_customers and self.progress.can_reach(step):
             return None
         return self.resume_url()
+
+    def _will_be_signed(self) -> bool:
+        """Whether a correction needs a new consent is known only once its answers are all in."""
+        if self.draft.application and not self.progress.can_reach(CONFIRM):
+            return False
+        return SIGN in self.progress.steps
 
     def resume_url(self) -> str:
         step = self.progress.first_incomplete
@@ -80,11 +84,7 @@ class StaffWizard(DraftWizard):
             photos.drop_signed_copies(self.draft)
             self.progress.notes["content_hash"] = content_hash
         drafts.resume(draft=self.draft)
-        state.hand_over(
-            self.request,
-            confine_to=reverse("counter:consent", args=[self.draft.pk]),
-            take_back_to=reverse("counter:draft", args=[self.draft.pk]),
-        )
+        self.confine()
         return redirect(self.get_step_url(self.progress.first_incomplete.name))
 
     def done(self, form_list: list[StepForm], **kwargs: Any) -> HttpResponseBase:

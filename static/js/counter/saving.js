@@ -10,12 +10,12 @@ const TOO_LARGE = "ファイルが大きすぎます。20MBまでの写真かPDF
 
 const form = document.getElementById("wizard");
 const removals = new Set();
+// Photographs not yet sent, oldest first. A file input would keep only the last.
+const photographs = [];
 let changed = false;
 let running = null;
 let leaving = false;
 let wake = () => {};
-
-const fileInputs = () => [...form.querySelectorAll("[type=file]")].filter((input) => input.files.length);
 
 function pause(milliseconds) {
   return new Promise((resolve) => {
@@ -37,7 +37,6 @@ function showHints(hints) {
 }
 
 function refuseFile(input) {
-  input.value = "";
   const notice = Object.assign(document.createElement("div"), { className: "notice bad", textContent: TOO_LARGE });
   const place = form.querySelector(`[data-hint="${input.name}"]`);
   place.querySelector(".notice")?.remove();
@@ -46,20 +45,20 @@ function refuseFile(input) {
 
 // Resolves to "saved", "refused" (a photograph), "stale" (the draft has moved on) or "again".
 async function send() {
-  const [body, inputs, removing] = [new FormData(form), fileInputs(), [...removals]];
+  const [body, photograph, removing] = [new FormData(form), photographs[0], [...removals]];
+  if (photograph) body.set(photograph.input.name, photograph.file);
   for (const id of removing) body.append("remove_photo", id);
   body.delete("csrfmiddlewaretoken");
-  const sent = new Map(inputs.map((input) => [input, input.files[0]]));
-  const response = await post(form.dataset.save, body, { upload: inputs.length > 0 });
+  const response = await post(form.dataset.save, body, { upload: Boolean(photograph) });
   const reply = response?.ok && (await response.json().catch(() => null));
   if (reply) {
     for (const id of removing) removals.delete(id);
-    for (const [input, file] of sent) if (input.files[0] === file) input.value = "";
+    if (photograph) photographs.shift();
     showHints(reply.hints);
     return reply.refused ? "refused" : "saved";
   }
-  if (response?.status === 413 && inputs.length) {
-    inputs.forEach(refuseFile);
+  if (response?.status === 413 && photograph) {
+    refuseFile(photographs.shift().input);
     return "refused";
   }
   if ([400, 404, 409].includes(response?.status)) return "stale";
@@ -78,6 +77,7 @@ async function run() {
       continue;
     }
     showBanner(null);
+    changed ||= photographs.length > 0;
     if (result !== "saved") outcome = result;
     if (changed) await pause(PAUSE_MS);
   }
@@ -104,7 +104,11 @@ form.addEventListener("input", ({ target }) => {
 
 form.addEventListener("change", async ({ target }) => {
   if (target.type !== "file") return saveChange();
-  if (target.files[0]?.size > MOST_BYTES) return refuseFile(target);
+  const [file] = target.files;
+  target.value = "";
+  if (!file) return;
+  if (file.size > MOST_BYTES) return refuseFile(target);
+  photographs.push({ input: target, file });
   const label = target.parentElement.querySelector("[data-label]");
   label.dataset.label ||= label.textContent;
   label.textContent = "送信しています…";

@@ -4,6 +4,7 @@ import pytest
 
 from applications.models import Application, Attachment, Consent, Draft, Visit
 from tests.applications.counter.clerk import photo, step_of
+from tests.sign_in import sign_in_as
 
 
 def test_the_weightiest_terms_come_first_and_all_twelve_sections_follow(clerk):
@@ -85,7 +86,7 @@ def test_a_copy_signed_by_pen_is_dropped_when_the_terms_change(clerk, colleague)
 
 def test_declining_is_recorded_and_the_customer_can_think_again(clerk):
     clerk.reach("sign")
-    assert "お申し込みは行っておりません" in clerk.post("sign", {"decline": "yes"}).text
+    assert "受け付けておりません" in clerk.post("sign", {"decline": "yes"}).text
     assert Visit.objects.get().declined_at
     assert "signature" not in str(Draft.objects.get().wizard)
     assert step_of(clerk.post("sign")) == "hand-back"
@@ -117,3 +118,28 @@ def test_typed_markup_stays_text_on_every_page(clerk):
     for page in pages:
         assert "<img src=x>" not in page
         assert "&lt;img src=x&gt; &quot;{{ 7 }}&quot;" in page
+
+
+def test_a_sign_in_renewed_under_the_customers_page_is_confined_too(clerk, staff):
+    clerk.reach("sign")
+    clerk.client.logout()
+    sign_in_as(clerk.client, staff)
+    clerk.save("sign")
+    assert step_of(clerk.client.get("/", follow=True)) == "sign"
+    assert step_of(clerk.post("sign")) == "receipt"
+
+
+def test_a_photograph_that_is_no_longer_wanted_is_not_kept(clerk):
+    clerk.reach("sign")
+    clerk.save("sign", {"photo_signed_copy": photo()}, by_pen="on")
+    clerk.post("sign")
+    assert Consent.objects.get().snapshot["photographs"] == []
+    assert not Attachment.objects.exists()
+
+
+def test_an_offer_taken_from_the_shop_cannot_be_signed(clerk, shop):
+    clerk.reach("sign")
+    shop.offers.clear()
+    assert step_of(clerk.post("sign")) == "hand-back"
+    assert "受け付けられません" in clerk.take_back().text
+    assert not Application.objects.exists()

@@ -1,9 +1,11 @@
 import pytest
+from django.core.management import call_command
 from django.utils import timezone
 
 from applications.errors import Refused, SupplyPointTaken
 from applications.models import Application
 from applications.operations import corrections, decisions, endings
+from eligibility.shipped import shipped_edition
 from tests.applications.counter.clerk import Clerk, photo, step_of
 from tests.applications.counter.editions import publish_changed
 
@@ -90,6 +92,7 @@ def test_a_reviewer_can_ask_for_a_new_consent(give_back):
 def test_an_amendment_stays_on_the_edition_that_was_signed(application, give_back):
     publish_changed("yen = 365.81", "yen = 400.00")
     fixing = give_back("phone")
+    fixing.get()
     fixing.post("holder", phone="09000009999")
     fixing.post("confirm")
     amended = Application.objects.get()
@@ -154,3 +157,31 @@ def test_amending_the_bill_name_reopens_its_flag(make_application, reviewer):
     )
     amend(application, reviewer, bill_name="比嘉 花子")
     assert [flag.code for flag in application.open_flags] == ["bill_name_differs"]
+
+
+def test_a_bill_name_put_right_leaves_no_flag(make_application, reviewer):
+    application = make_application(name="比嘉 太郎", bill_name="比嘉")
+    amend(application, reviewer, bill_name="比嘉 太郎")
+    assert application.open_flags == []
+
+
+def test_a_cleared_answer_still_verifies(make_application, reviewer):
+    moving = dict(shipped_edition("iida-chugoku").situations.move_in.terms())
+    given = {key: values[0] for key, values in moving.items()}
+    application = make_application(offer="iida-chugoku", **given)
+    amend(application, reviewer, supply_point="")
+    assert application.supply_point == ""
+    call_command("verify_evidence")
+
+
+def test_another_delegate_needs_a_letter_of_their_own(make_application, reviewer, sign_in, staff):
+    application = make_application(visitor="family")
+    decisions.return_to_shop(
+        application=application, reason="別の方", reviewer=reviewer, now=timezone.now()
+    )
+    client = sign_in(staff)
+    fixing = Clerk(client, base=client.post(f"/applications/{application.number}/correct/").url)
+    assert step_of(fixing.get()) == "confirm"
+    visitor = {"visitor_name": "金城 一", "visitor_kana": "キンジョウ ハジメ"}
+    page = fixing.post("visitor", visitor_birth_date="20000402", visitor_relation="子", **visitor)
+    assert "委任状の写真がありません" in page.text

@@ -52,13 +52,14 @@ def test_a_delegate_too_young_by_birth_date_is_stopped(clerk):
     ("address", "step"),
     [
         ("沖縄県浦添市牧港", "holder"),
+        ("東京都千代田区一番町", "holder"),
         ("沖縄県浦添市牧港９", "supply"),
         ("沖縄県浦添市牧港九丁目九十九番", "supply"),
         ("沖縄県浦添市牧港無番地", "supply"),
     ],
 )
 def test_an_address_left_at_its_town_is_refused(clerk, address, step):
-    assert step_of(clerk.reach("supply", holder={"address": address})) == step
+    assert step_of(clerk.reach("supply", holder={"address": address, "building": "201"})) == step
 
 
 def test_the_fee_is_told_as_soon_as_it_applies(clerk):
