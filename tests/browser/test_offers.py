@@ -31,6 +31,7 @@ def fill_page(tablet, answers):
             tablet.choose(**{key: (answer or ["-"])[0] if isinstance(answer, list) else answer})
         else:
             tablet.type(**{key: str(answer)})
+        tablet.saved()
     for camera in tablet.page.locator(".photo:has(.required) [type=file]").all():
         if camera.is_visible():
             camera.set_input_files(jpeg())

@@ -81,10 +81,10 @@ def test_a_signature_does_not_carry_over_to_changed_answers(clerk, colleague):
     assert not Application.objects.exists()
 
 
-def test_a_consent_is_void_once_its_dates_have_moved(clerk):
+def test_a_consent_is_void_once_its_dates_have_moved(sign_in, staff):
     midnight = timezone.localtime().replace(hour=0, minute=0, second=0) + timedelta(days=1)
     with time_machine.travel(midnight - timedelta(seconds=50)) as clock:
-        clerk.client.force_login(Draft.objects.get().started_by)
+        clerk = Clerk(sign_in(staff))
         clerk.reach("sign")
         clock.shift(timedelta(seconds=100))
         assert step_of(clerk.post("sign")) == "hand-back"
