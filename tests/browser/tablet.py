@@ -7,25 +7,11 @@ from urllib.parse import urlsplit
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.applications.counter.clerk import POINT, USUAL
 from tests.browser.audit import audit
 from tests.conftest import PASSWORD
 
-POINT = "1000001234567890123456"
-FIRST_SCREEN = {
-    "has_current_contract": "yes",
-    "holder_name": "same",
-    "current_retailer": "okiden",
-    "okiden_plan": "juryo",
-    "chura_cook": "no",
-    "all_electric_signs": "-",
-}
-SECOND_SCREEN = {
-    "tax_exempt": "no",
-    "au_line": "mobile",
-    "personal_name": "yes",
-    "au_address_current": "yes",
-    "visitor": "holder",
-}
+FIRST_SCREEN, SECOND_SCREEN = USUAL["check1"], USUAL["check2"]
 
 
 def jpeg(colour="tan"):

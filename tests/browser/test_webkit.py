@@ -1,13 +1,15 @@
 """The main path once more, in the engine of an iPad's Safari."""
 
+import json
 import os
 import shutil
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from selenium import webdriver
-from selenium.common import WebDriverException
+from selenium.common import TimeoutException, WebDriverException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -57,14 +59,25 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
         webkit.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
         return element
 
+    def click_until(selector, state):
+        # The driver returns before its click lands, and aims without waiting for a scroll to end.
+        has_landed = f"return document.querySelector(arguments[0]).{state}"
+        for _ in range(3):
+            find(selector).click()
+            with suppress(TimeoutException):
+                return WebDriverWait(webkit, 5, poll_frequency=0.05).until(
+                    lambda _: webkit.execute_script(has_landed, selector)
+                )
+        pytest.fail(f"{selector} does not take a click")
+
     def choose(**answers):
         for key, value in answers.items():
-            find(f'[data-key="{key}"] [value="{value}"]').click()
+            click_until(f'[data-key="{key}"] [value="{value}"]', "checked")
 
     def type_in(**values):
         for key, value in values.items():
             # The driver can press only keys that the X keyboard has, so text is inserted.
-            find(f'[data-key="{key}"] input').click()
+            click_until(f'[data-key="{key}"] input', "isSameNode(document.activeElement)")
             webkit.execute_script("document.execCommand('insertText', false, arguments[0])", value)
 
     def go(selector=".actions .next"):
@@ -86,7 +99,7 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
     choose(identity_document="licence", channel="shop")
     go()
     type_in(supply_point=POINT, customer_number="123")
-    find(".copy").click()
+    click_until(".copy", "parentElement.querySelector('input').value")
     choose(supply_same="yes", meter="smart")
     go()
     type_in(au_mobile_number="09000001234")
@@ -97,7 +110,7 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
     choose(delivery="electronic")
     go()
     go()
-    find("[data-key=agree_terms] input").click()
+    click_until("[data-key=agree_terms] input", "checked")
     pen = webdriver.ActionChains(webkit, duration=10)
     pad = find(".pad svg")
     for left in (-200, -50, 100):
@@ -105,6 +118,7 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
             pen.move_to_element_with_offset(pad, left + x, y).click_and_hold()
             pen.move_by_offset(dx, dy).release()
     pen.perform()
+    wait.until(lambda _: len(json.loads(find(".pad input").get_property("value") or "[]")) == 6)
     go()
 
     application = Application.objects.get()
