@@ -52,6 +52,23 @@ def problems(edition: Edition, answers: Answers, *, today: date) -> dict[str, st
     )
 
 
+def faults(edition: Edition, answers: Answers, *, today: date) -> dict[str, str]:
+    """All that would stop a new application with these answers."""
+    return problems(edition, answers, today=today) | unanswered(edition, answers)
+
+
+def faults_brought_by(
+    edition: Edition, before: Answers, after: Answers, *, today: date
+) -> dict[str, str]:
+    """What a change makes wrong. A rule made since an answer was given does not judge it."""
+    standing = faults(edition, before, today=today)
+    return {
+        key: fault
+        for key, fault in faults(edition, after, today=today).items()
+        if standing.get(key) != fault or before.get(key) != after.get(key)
+    }
+
+
 def _date_problems(answers: Answers, today: date) -> Iterator[tuple[str, str]]:
     for key in ("birth_date", "visitor_birth_date"):
         if key not in answers:
@@ -146,3 +163,14 @@ def cautions(edition: Edition, answers: Answers, *, today: date) -> list[Caution
         next_step = "生年月日に誤りがないか、保護者の同意があるかを確かめます。"
         found.append(Caution("holder_is_minor", "ご契約者が未成年です", next_step))
     return found
+
+
+def cautions_brought_by(
+    edition: Edition, before: Answers, after: Answers, *, today: date
+) -> list[Caution]:
+    standing = cautions(edition, before, today=today)
+    return [
+        caution
+        for caution in cautions(edition, after, today=today)
+        if caution not in standing or any(before.get(k) != after.get(k) for k in caution.about)
+    ]

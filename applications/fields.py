@@ -5,15 +5,15 @@ The messages are written here in Japanese, so they do not depend on the active l
 
 import re
 import unicodedata
-from datetime import date, datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
-from denki_site.japanese.dates import parse_date
+from denki_site.fields import JapaneseDateField, TypedField
 from denki_site.japanese.glyphs import undrawable
+from denki_site.japanese.telephone import parse_phone
 from denki_site.japanese.text import (
     compact,
     fold_dashes,
@@ -23,54 +23,23 @@ from denki_site.japanese.text import (
     to_katakana,
 )
 
+__all__ = [
+    "CustomerNumberField",
+    "EmailAddressField",
+    "JapaneseDateField",
+    "KanaField",
+    "NameField",
+    "PhoneField",
+    "PostalCodeField",
+    "PrintableField",
+    "SupplyPointField",
+    "TypedField",
+    "WholeNumberField",
+]
+
 SUPPLY_POINT_DIGITS = 22
 GAS_SUPPLY_POINT_DIGITS = 17
 MOST_CHARACTERS_NAMED = 5
-
-
-class TypedField(forms.Field):
-    """Text that is tidied, bounded and then read by `parse`."""
-
-    default_error_messages = {"required": "この項目を入力してください。"}
-    max_length = 100
-    inputmode = "text"
-    empty_value: str | None = ""
-
-    def __init__(self, *, max_length: int | None = None, **kwargs: Any) -> None:
-        self.max_length = max_length or self.max_length
-        super().__init__(**kwargs)
-
-    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
-        # The tablet is shared, so it must not offer one customer's details to the next.
-        # There is no maxlength, which would cut pasted text short without a word.
-        return {
-            "inputmode": self.inputmode,
-            "autocomplete": "off",
-            "autocapitalize": "none",
-            "autocorrect": "off",
-            "spellcheck": "false",
-            **widget.attrs,
-        }
-
-    def to_python(self, value: Any) -> Any:
-        text = "" if value is None else self.tidy(str(value))
-        if not text:
-            return self.empty_value
-        self.check_length(text)
-        return self.parse(text)
-
-    def tidy(self, text: str) -> str:
-        return single_spaced(text)
-
-    def parse(self, text: str) -> Any:
-        raise NotImplementedError
-
-    def check_length(self, text: str) -> None:
-        if len(text) > self.max_length:
-            raise ValidationError(
-                f"{self.max_length}文字以内で入力してください（現在{len(text)}文字）。",
-                code="max_length",
-            )
 
 
 class PrintableField(TypedField):
@@ -149,23 +118,10 @@ class PhoneField(TypedField):
     inputmode = "tel"
 
     def parse(self, text: str) -> str:
-        digits = re.sub(r"^\+810?", "0", re.sub(r"[-().・。]", "", compact(text)))
-        if digits.startswith(("+", "00", "010")):
-            raise _invalid("日本国内の電話番号を、市外局番から入力してください。")
-        if not re.fullmatch(r"[0-9]+", digits):
-            raise _invalid("電話番号は「090-1234-5678」のように、数字で入力してください。")
-        if re.match(r"0[5-9]0", digits):
-            if len(digits) != 11:
-                raise _invalid(
-                    f"{digits[:3]}で始まる電話番号は、11桁で入力してください{_count(digits)}。"
-                )
-        elif not re.match(r"0[1-9][1-9]", digits):
-            raise _invalid("電話番号は「098-123-4567」のように、市外局番から入力してください。")
-        elif len(digits) != 10:
-            raise _invalid(
-                f"固定電話の番号は、市外局番から10桁で入力してください{_count(digits)}。"
-            )
-        return digits
+        try:
+            return parse_phone(text)
+        except ValueError as error:
+            raise _invalid(str(error)) from error
 
 
 class SupplyPointField(TypedField):
@@ -224,25 +180,6 @@ class EmailAddressField(TypedField):
                 "メールアドレスは「taro@example.jp」のように、空白を入れず英数字で入力してください。"
             )
         return f"{mailbox}@{domain.lower()}"
-
-
-class JapaneseDateField(TypedField):
-    """A date in either calendar, cleaned to a `date`."""
-
-    inputmode = "numeric"
-    empty_value = None
-
-    def prepare_value(self, value: Any) -> Any:
-        return f"{value:%Y/%m/%d}" if isinstance(value, date) else value
-
-    def to_python(self, value: Any) -> Any:
-        return super().to_python(value.date() if isinstance(value, datetime) else value)
-
-    def parse(self, text: str) -> date:
-        try:
-            return parse_date(text)
-        except ValueError as error:
-            raise _invalid(str(error)) from error
 
 
 class WholeNumberField(TypedField):

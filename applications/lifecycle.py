@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
-from enum import Flag, auto
+from enum import Enum, Flag, auto
 from typing import Any
 
-from django.db import transaction
-
-from applications import history
-from applications.errors import ForbiddenTransition, Refused, StalePage
+from applications import history, locks
+from applications.errors import ForbiddenTransition
 from applications.models import Application, EventKind, Status
 from denki_site.accounts.models import User
 
@@ -21,7 +19,51 @@ class Party(Flag):
     EITHER = SHOP | BACK_OFFICE
 
 
-_CUSTOMER_BACKS_OUT = {Status.WITHDRAWN: Party.EITHER, Status.COOLED_OFF: Party.EITHER}
+class Phase(Enum):
+    """How far an application has come, which is all that most rules turn on."""
+
+    UNDECIDED = auto()
+    CLEARED = auto()  # approved, and not yet sent
+    REQUESTED = auto()  # the retailer has it, and has not answered
+    CONTRACT = auto()
+    ENDED = auto()
+
+
+PHASES = {
+    Status.SUBMITTED: Phase.UNDECIDED,
+    Status.RETURNED: Phase.UNDECIDED,
+    Status.APPROVED: Phase.CLEARED,
+    Status.SWITCH_REQUESTED: Phase.REQUESTED,
+    Status.CONTRACTED: Phase.CONTRACT,
+    Status.REJECTED: Phase.ENDED,
+    Status.WITHDRAWN: Phase.ENDED,
+    Status.COOLED_OFF: Phase.ENDED,
+}
+
+
+def _in(*phases: Phase) -> tuple[Status, ...]:
+    return tuple(status for status, phase in PHASES.items() if phase in phases)
+
+
+UNDECIDED = _in(Phase.UNDECIDED)
+BEFORE_REQUEST = _in(Phase.UNDECIDED, Phase.CLEARED)
+IN_PROGRESS = _in(Phase.UNDECIDED, Phase.CLEARED, Phase.REQUESTED)
+# Approval waits for every flag, so these have none open.
+RELEASED = _in(Phase.CLEARED, Phase.REQUESTED, Phase.CONTRACT)
+WITH_THE_RETAILER = _in(Phase.REQUESTED, Phase.CONTRACT)
+# The two that `purge` erases in time, each after a period of its own.
+UNDER_CONTRACT = _in(Phase.CONTRACT)
+ENDED = frozenset(_in(Phase.ENDED))
+
+# Once the retailer has the details, a change made here would not reach it.
+AMENDABLE = (Status.SUBMITTED, Status.APPROVED)
+# Once the request has gone, a return is the retailer's answer and is entered as one.
+RETURNABLE = (Status.SUBMITTED, Status.APPROVED)
+BACKING_OUT = (Status.WITHDRAWN, Status.COOLED_OFF)
+# What a request that has gone can come to.
+ENDINGS = (Status.CONTRACTED, Status.RETURNED, *BACKING_OUT)
+
+_CUSTOMER_BACKS_OUT = dict.fromkeys(BACKING_OUT, Party.EITHER)
 
 TRANSITIONS: dict[Status, dict[Status, Party]] = {
     Status.SUBMITTED: {
@@ -50,7 +92,6 @@ TRANSITIONS: dict[Status, dict[Status, Party]] = {
     Status.WITHDRAWN: {},
     Status.COOLED_OFF: {},
 }
-ENDED = frozenset(status for status, onward in TRANSITIONS.items() if not onward)
 
 
 @dataclass
@@ -67,6 +108,10 @@ def _parties(user: User | None, application: Application) -> Party:
     return parties | Party.SHOP if user and user.shop_id == application.shop_id else parties
 
 
+def request_has_gone(application: Application) -> bool:
+    return application.status in WITH_THE_RETAILER
+
+
 def may(application: Application, *, to: Status, by: User | None) -> bool:
     allowed = TRANSITIONS[Status(application.status)].get(to, Party(0))
     return bool(allowed & _parties(by, application))
@@ -75,12 +120,7 @@ def may(application: Application, *, to: Status, by: User | None) -> bool:
 @contextmanager
 def changing(application: Application, *, seen_version: int | None = None) -> Iterator[None]:
     """Lock and reload the application, and save it afterwards as a new version."""
-    with transaction.atomic():
-        application.refresh_from_db(from_queryset=Application.objects.select_for_update())
-        if seen_version not in (None, application.version):
-            raise StalePage
-        if application.erased_at:
-            raise Refused("この申込は保存期間を過ぎて消去されたため、変更できません。")
+    with locks.holding(application, seen_version=seen_version):
         yield
         application.version += 1
         application.save()
@@ -105,7 +145,7 @@ def transition(
         entry = Entry(facts={"from": application.status})
         yield entry
         if application.status == Status.SUBMITTED and not application.first_decided_at:
-            application.first_decided_at = None if to in _CUSTOMER_BACKS_OUT else at
+            application.first_decided_at = None if to in BACKING_OUT else at
         application.status, application.status_changed_at = to, at
         application.is_live = application.is_live and to not in ENDED
         application.claimed_by = application.claimed_until = None

@@ -10,8 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from applications import queries
-from applications.errors import Refused, StalePage
+from applications import lifecycle, queries
 from applications.forms import EndingForm
 from applications.models import Application, Attachment
 from applications.operations import endings
@@ -47,23 +46,14 @@ def end(request: SignedInRequest, number: str) -> HttpResponse:
     application = get_object_or_404(queries.visible_to(request.user), number=number)
     side = "review" if request.user.works_in_back_office else "counter"
     back = reverse(f"{side}:application", args=[number])
-    form = EndingForm(submitted(request), application=application)
-    if form.is_valid():
-        try:
-            _end(application, form, request.user)
-        except Refused as refusal:
-            if isinstance(refusal, StalePage):
-                typed = request.POST.copy()
-                typed["version"] = str(application.version)
-                form = EndingForm(typed, application=application)
-            form.add_error(None, str(refusal))
-        else:
-            messages.success(request, f"{application.get_status_display()}を記録しました。")
-            return redirect(back)
+    form = EndingForm(application, submitted(request))
+    if form.carry_out(lambda data: _end(application, form, request.user)):
+        messages.success(request, f"{application.get_status_display()}を記録しました。")
+        return redirect(back)
     context = {
         "application": application,
         "form": form,
         "back": back,
-        "request_has_gone": endings.request_has_gone(application),
+        "request_has_gone": lifecycle.request_has_gone(application),
     }
     return render(request, "applications/end.html", context)

@@ -1,9 +1,13 @@
-"""Where a request came from."""
+"""Where a request came from, and where it may be sent on to."""
 
 import ipaddress
+from urllib.parse import urlencode
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.http import url_has_allowed_host_and_scheme
+
+LONGEST_PATH = 2000
 
 
 def client_address(request: HttpRequest) -> str:
@@ -16,6 +20,14 @@ def client_address(request: HttpRequest) -> str:
     proxies = settings.DENKI_PROXIES
     forwarded = hops[-proxies] if 0 < proxies <= len(hops) else ""
     return _address(forwarded) or _address(request.META.get("REMOTE_ADDR", ""))
+
+
+def local_path(wanted: str, *, otherwise: str = "/") -> str:
+    """A `next` parameter, if it is a plain path on this site that fits in a header."""
+    is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
+    is_plain = wanted.isascii() and wanted.isprintable()
+    fits = len(urlencode({"": wanted})) < LONGEST_PATH
+    return wanted if is_local and is_plain and fits else otherwise
 
 
 def _address(hop: str) -> str:

@@ -71,6 +71,7 @@ INSTALLED_APPS = [
     "applications",
     "applications.counter",
     "applications.documents",
+    "applications.retention",
     "applications.review",
     "applications.review.retailer",
     "denki_site.apps.AdminConfig",

@@ -8,13 +8,19 @@ handler403 = errors.forbidden
 handler404 = errors.not_found
 handler500 = errors.server_error
 
+# Holds were released under the documents' names.
+documents = [
+    path("", include("applications.documents.urls")),
+    path("", include("applications.retention.urls")),
+]
+
 urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
     path("", include("denki_site.accounts.urls")),
     path("tablet/", include("denki_site.accounts.tablet.urls")),
     path("", include("applications.urls")),
     path("", include("applications.counter.urls")),
-    path("", include("applications.documents.urls")),
+    path("", include((documents, "documents"))),
     path("review/retailer/", include("applications.review.retailer.urls")),
     path("review/", include("applications.review.urls")),
     path("admin/", admin.site.urls),

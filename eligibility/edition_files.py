@@ -1,8 +1,8 @@
 """An edition as a file that someone saved."""
 
-import codecs
 from typing import IO
 
+from denki_site.japanese.encodings import decode
 from denki_site.japanese.glyphs import undrawable
 from eligibility.edition import EditionError, parse_edition
 from eligibility.edition.placeholders import strings
@@ -39,18 +39,6 @@ def check_source(source: str) -> None:
     ]
     if problems:
         raise EditionError(problems)
-
-
-def decode(content: bytes, *, errors: str = "strict") -> str:
-    """Text as Windows editors and shells save it: UTF-8, UTF-16 or cp932."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors)
-    if content[:2].count(0) == 1:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", errors)
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("utf-8-sig" if content[:3] == codecs.BOM_UTF8 else "cp932", errors)
 
 
 def _named(characters: list[str]) -> str:

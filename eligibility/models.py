@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from eligibility.edition import Edition, parse_edition
+from eligibility.edition import Edition, parse_stored_edition
 from eligibility.wording import year_month
 
 _parsed: dict[str, Edition] = {}
@@ -79,7 +79,7 @@ class StoredEdition(models.Model):
 def load_edition(digest: str) -> Edition:
     """A digest names one text for ever, so each is read and parsed once a process."""
     if digest not in _parsed:
-        _parsed[digest] = parse_edition(StoredEdition.objects.get(pk=digest).source)
+        _parsed[digest] = parse_stored_edition(StoredEdition.objects.get(pk=digest).source)
     return _parsed[digest]
 
 

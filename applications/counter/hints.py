@@ -25,7 +25,7 @@ def hints(form: StepForm) -> dict[str, str]:
         return {}
     form.is_valid()
     edition, today, answers = form.case.edition, form.case.today, form.settled
-    problems = checks.problems(edition, answers, today=today)
+    problems = {key: text for key, text in form.problems().items() if key in answers}
     said = {
         key: _echo(key, date.fromisoformat(answers[key]), today)
         for key in DATES

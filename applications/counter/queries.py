@@ -11,7 +11,7 @@ from applications.counter.wizard.steps import HOLDER, SCREENS, STAGES, VERDICT
 from applications.counter.wizard.storage import DraftStorage
 from applications.models import Application, Draft, Status
 from denki_site.accounts.models import Shop
-from denki_site.japanese.text import compact
+from denki_site.japanese.telephone import dialled
 from eligibility.catalogue import edition_in_force
 from eligibility.edition import Edition
 from eligibility.models import load_edition
@@ -66,7 +66,7 @@ def taken_today(shop: Shop, now: datetime) -> QuerySet[Application]:
 
 def find(shop: Shop, typed: str) -> QuerySet[Application]:
     """By receipt number or telephone number."""
-    digits = compact(typed).replace("-", "")
+    digits = dialled(typed)
     if not (digits.isascii() and digits.isdigit()):
         return Application.objects.none()
     return Application.objects.filter(Q(number=digits) | Q(phone=digits), shop=shop).order_by("-pk")

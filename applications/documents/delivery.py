@@ -1,30 +1,18 @@
 """How each document reaches its customer: by the link, or else on paper."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date, datetime
 
-from django.db import transaction
 from django.db.models import QuerySet
 
 from applications import history
 from applications.documents import links, queries, tasks
 from applications.documents.models import Document, Link
 from applications.errors import Refused
+from applications.locks import holding
 from applications.models import Application, EventKind
 from denki_site.accounts.models import User
 
 NO_CONSENT = "電子交付の承諾がないため、リンクやメールは使えません。書面は紙でお渡しください。"
-
-
-@contextmanager
-def holding(application: Application) -> Iterator[None]:
-    """Lock the application without making a new version, which would spoil a reviewer's page."""
-    with transaction.atomic():
-        application.refresh_from_db(from_queryset=Application.objects.select_for_update())
-        if application.erased_at:
-            raise Refused("この申込は保存期間を過ぎて消去されたため、操作できません。")
-        yield
 
 
 def dispatch(*, document: Document, link: Link | None, by: User | None, now: datetime) -> None:

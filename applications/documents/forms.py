@@ -1,6 +1,6 @@
 from django import forms
 
-from applications.fields import JapaneseDateField, PrintableField
+from applications.fields import JapaneseDateField
 from denki_site.forms import PageForm
 
 LARGEST_UPLOAD_MB = 50
@@ -10,10 +10,6 @@ class BirthDateForm(PageForm):
     birth_date = JapaneseDateField(
         label="ご契約者の生年月日", help_text="例：1980年4月1日生まれの方は 19800401"
     )
-
-
-class HoldForm(PageForm):
-    reason = PrintableField(label="消去を停止する理由")
 
 
 class CheckForm(PageForm):

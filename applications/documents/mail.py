@@ -11,10 +11,10 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.template.loader import render_to_string
 
-from applications import history
+from applications import history, locks
 from applications.documents import links
 from applications.documents.models import Document, Link
-from applications.models import Application, EventKind
+from applications.models import EventKind
 
 logger = logging.getLogger(__name__)
 
@@ -59,8 +59,7 @@ def give_up(*, document: Document, why: str, now: datetime) -> None:
 
 
 def _settle(document: Document, state: str, now: datetime) -> bool:
-    # Every writer locks the application before its documents, so none can deadlock.
-    Application.objects.select_for_update().only("pk").get(pk=document.application_id)
+    locks.take(document.application)
     queued = Document.objects.filter(pk=document.pk, mail=Document.Mail.QUEUED)
     return bool(queued.update(mail=state, mail_at=now))
 

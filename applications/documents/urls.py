@@ -2,8 +2,6 @@ from django.urls import include, path, re_path
 
 from applications.documents.views import back_office, customer, panel
 
-app_name = "documents"
-
 NUMBER = "(?P<number>[0-9]{10})"
 
 of_one_application = [
@@ -22,8 +20,6 @@ for_the_back_office = [
     path("posted/", back_office.confirm_batch, name="confirm_batch"),
     path("check/", back_office.check, name="check"),
     re_path(rf"^{NUMBER}/evidence\.zip$", panel.evidence, name="evidence"),
-    re_path(rf"^{NUMBER}/hold/$", panel.set_hold, name="set_hold"),
-    re_path(rf"^{NUMBER}/hold/lift/$", panel.lift_hold, name="lift_hold"),
 ]
 
 urlpatterns = [

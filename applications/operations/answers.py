@@ -45,7 +45,7 @@ def raise_flags(
     application: Application, cautions: Iterable[checks.Caution], *, changed: Collection[str] = ()
 ) -> None:
     """Add the flags that are new, and look again at those whose answers have changed."""
-    if "bill_name" in changed or "kana" in changed:
+    if {"bill_name", "kana"} & set(changed) and not checks.bill_name_caution(application.answers):
         application.flags.filter(code=checks.BILL_NAME_DIFFERS, cleared_at=None).delete()
     standing = {flag.code for flag in application.flags.all()}
     for caution in cautions:

@@ -6,16 +6,14 @@ from datetime import datetime
 from django.db import transaction
 from django.utils.timezone import localdate
 
-from applications import checks, history, lifecycle, queries, summary
-from applications.errors import Refused
+from applications import checks, history, lifecycle, locks, queries, summary
+from applications.errors import InvalidAnswers, Refused
+from applications.lifecycle import AMENDABLE
 from applications.models import Application, Draft, EventKind, Status
-from applications.operations.answers import claiming_supply_point, raise_flags, require_acceptable
+from applications.operations.answers import claiming_supply_point, raise_flags
 from applications.operations.submission import finish
-from applications.particulars import Answers, settle
+from applications.particulars import Answers, revise
 from denki_site.accounts.models import User
-
-# Once the retailer has the details, a change made here would not reach it.
-AMENDABLE = (Status.SUBMITTED, Status.APPROVED)
 
 
 def needs_new_consent(draft: Draft, answers: Answers) -> bool:
@@ -23,7 +21,8 @@ def needs_new_consent(draft: Draft, answers: Answers) -> bool:
     if application is None or draft.edition_id != application.edition_id:
         return True
     returned = queries.last_return(application)
-    changes = summary.changes(draft.terms, application.answers, answers)
+    revised = revise(draft.terms, application.answers, answers)
+    changes = summary.changes(draft.terms, application.answers, revised)
     return bool(returned and returned.needs_consent) or not all(c.clerical for c in changes)
 
 
@@ -51,13 +50,13 @@ def resubmit(
     *, draft: Draft, answers: Answers, reason: str, staff: User, now: datetime
 ) -> Application:
     """Send a returned application back for review, with the shop's corrections."""
-    draft.refresh_from_db(from_queryset=Draft.objects.select_for_update())
+    locks.take(draft)
     application = draft.application
     assert application
     if draft.is_finished:
         return application
     with lifecycle.transition(application, to=Status.SUBMITTED, by=staff, at=now) as entry:
-        if needs_new_consent(draft, settle(draft.terms, answers)):
+        if needs_new_consent(draft, answers):
             raise Refused("この修正には、お客さまの新しい同意と署名が必要です。")
         if not _apply(application, answers, reason, staff, now):
             entry.personal = {"reason": reason}
@@ -71,9 +70,9 @@ def resubmit(
 def _apply(
     application: Application, answers: Answers, reason: str, by: User, now: datetime
 ) -> bool:
-    edition, today = application.terms, localdate(now)
-    answers = settle(edition, answers)
-    changes = summary.changes(edition, application.answers, answers)
+    edition, before, today = application.terms, application.answers, localdate(now)
+    answers = revise(edition, before, answers)
+    changes = summary.changes(edition, before, answers)
     if not changes:
         return False
     if weighty := [change.label for change in changes if not change.clerical]:
@@ -83,12 +82,14 @@ def _apply(
         )
     # Dates are judged as on the day of signing: an old application does not go bad with time.
     signed_on = localdate(application.consents.values_list("signed_at").latest("pk")[0])
-    require_acceptable(edition, answers, today=signed_on)
+    if faults := checks.faults_brought_by(edition, before, answers, today=signed_on):
+        raise InvalidAnswers(faults)
     application.set_answers(answers)
     with claiming_supply_point(application, today=today):
         application.save()
     keys = [change.key for change in changes]
-    raise_flags(application, checks.cautions(edition, answers, today=signed_on), changed=keys)
+    cautions = checks.cautions_brought_by(edition, before, answers, today=signed_on)
+    raise_flags(application, cautions, changed=keys)
     history.record(
         application,
         EventKind.AMENDED,

@@ -5,13 +5,12 @@ from datetime import datetime
 
 from django.db import transaction
 
-from applications import history, lifecycle
-from applications.errors import Refused
+from applications import history, lifecycle, locks
+from applications.errors import ForbiddenTransition, Refused
+from applications.lifecycle import UNDECIDED
 from applications.models import Application, EventKind, Status
 from applications.operations import claims
 from denki_site.accounts.models import User
-
-UNDECIDED = (Status.SUBMITTED, Status.RETURNED)
 
 
 def took(user: User, application: Application) -> bool:
@@ -39,7 +38,7 @@ def approve_together(
     for application, version in seen_versions.items():
         try:
             with transaction.atomic():
-                _lock(application)
+                locks.take(application)
                 if (holder := claims.holder(application, now=now)) not in (None, reviewer):
                     raise Refused(f"{holder}さんが審査中です。")
                 approve(application=application, reviewer=reviewer, now=now, seen_version=version)
@@ -76,6 +75,11 @@ def return_to_shop(
     with lifecycle.transition(
         application, to=Status.RETURNED, by=reviewer, at=now, seen_version=seen_version
     ) as entry:
+        if application.status not in lifecycle.RETURNABLE:
+            raise ForbiddenTransition(
+                "この申込は、すでに電力会社へ送っています。"
+                "受理されなかったときは、「結果を入力」から不成立を記録してください。"
+            )
         entry.facts |= {"fields": list(fields), "needs_consent": needs_consent}
         entry.personal["reason"] = reason
 
@@ -107,14 +111,7 @@ def clear_flag(
         )
 
 
-@transaction.atomic
 def add_note(*, application: Application, text: str, reviewer: User, now: datetime) -> None:
     """A note is not a new version: it makes nobody's page stale."""
-    _lock(application)
-    if application.erased_at:
-        raise Refused("消去済みの申込には、メモを残せません。")
-    history.record(application, EventKind.NOTED, by=reviewer, at=now, personal={"reason": text})
-
-
-def _lock(application: Application) -> None:
-    application.refresh_from_db(from_queryset=Application.objects.select_for_update())
+    with locks.holding(application):
+        history.record(application, EventKind.NOTED, by=reviewer, at=now, personal={"reason": text})

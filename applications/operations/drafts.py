@@ -5,7 +5,7 @@ from datetime import date, datetime
 from django.db import transaction
 from django.utils.timezone import localdate
 
-from applications import history
+from applications import history, locks
 from applications.errors import Refused
 from applications.models import Application, Draft, EventKind, Status, Visit
 from applications.operations.attachments import detach
@@ -29,26 +29,29 @@ def start(*, offer_code: str, staff: User, now: datetime) -> Draft:
     )
 
 
-@transaction.atomic
 def reopen(
     *, application: Application, staff: User, now: datetime, offer_code: str | None = None
 ) -> Draft:
     """The one draft in which a returned application is corrected, or moved to another offer."""
-    application.refresh_from_db(from_queryset=Application.objects.select_for_update())
-    if application.status != Status.RETURNED or application.shop_id != staff.shop_id:
-        raise Refused(f"この申込は「{application.get_status_display()}」のため、修正できません。")
-    draft, _ = Draft.objects.exclude(state=Draft.State.FINISHED).get_or_create(
-        application=application,
-        defaults={
-            "shop": application.shop,
-            "started_by": staff,
-            "edition_id": application.edition_id,
-            "updated_at": now,
-        },
-    )
-    if offer_code:
-        draft.edition_id = edition_on_sale(application.shop, offer_code, localdate(now))
-        draft.save(update_fields=["edition"])
+    chosen = offer_code and edition_on_sale(application.shop, offer_code, localdate(now))
+    with locks.holding(application):
+        if application.status != Status.RETURNED or application.shop_id != staff.shop_id:
+            state = application.get_status_display()
+            raise Refused(f"この申込は「{state}」のため、修正できません。")
+        unfinished = Draft.objects.exclude(state=Draft.State.FINISHED)
+        draft, _ = unfinished.get_or_create(
+            application=application,
+            defaults={
+                "shop": application.shop,
+                "started_by": staff,
+                "edition_id": application.edition_id,
+                "updated_at": now,
+            },
+        )
+    if chosen:
+        # Only now that the application is free: a draft is never locked after its application.
+        draft.edition_id, draft.updated_at = chosen, now
+        unfinished.filter(pk=draft.pk).update(edition=chosen, updated_at=now)
     return draft
 
 

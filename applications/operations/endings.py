@@ -6,13 +6,10 @@ from django.utils.timezone import localdate
 
 from applications import lifecycle
 from applications.errors import Refused
+from applications.lifecycle import request_has_gone
 from applications.models import Application, Status
 from denki_site.accounts.models import User
 from denki_site.japanese.dates import long_date
-
-
-def request_has_gone(application: Application) -> bool:
-    return application.status in (Status.SWITCH_REQUESTED, Status.CONTRACTED)
 
 
 def supply_has_started(application: Application, *, today: date) -> bool:

@@ -7,9 +7,8 @@ from django.db import transaction
 
 from applications import lifecycle
 from applications.documents import issuing
-from applications.errors import ForbiddenTransition, StalePage
+from applications.errors import ForbiddenTransition
 from applications.models import Application, Status
-from applications.operations import decisions
 from denki_site.accounts.models import User
 
 
@@ -36,7 +35,6 @@ def record_contract(
     issuing.order_contract_document(application=application, now=now)
 
 
-@transaction.atomic
 def record_refusal(
     *,
     application: Application,
@@ -47,17 +45,12 @@ def record_refusal(
     seen_version: int | None = None,
 ) -> None:
     """The retailer would not take the details, so the shop is asked to put them right."""
-    application.refresh_from_db(from_queryset=Application.objects.select_for_update())
-    if seen_version not in (None, application.version):
-        raise StalePage
-    if application.status != Status.SWITCH_REQUESTED:
-        raise ForbiddenTransition(
-            f"この申込は「{application.get_status_display()}」です。不成立は記録できません。"
-        )
-    decisions.return_to_shop(
-        application=application,
-        reason=reason,
-        fields=fields,
-        reviewer=by,
-        now=now,
-    )
+    with lifecycle.transition(
+        application, to=Status.RETURNED, by=by, at=now, seen_version=seen_version
+    ) as entry:
+        if not lifecycle.request_has_gone(application):
+            raise ForbiddenTransition(
+                f"この申込は「{application.get_status_display()}」です。不成立は記録できません。"
+            )
+        entry.facts |= {"fields": list(fields), "needs_consent": False}
+        entry.personal["reason"] = reason

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.timezone import localdate, localtime
 
-from applications import agreement, checks, history, lifecycle, numbers, queries, signatures
+from applications import agreement, checks, history, lifecycle, locks, numbers, queries, signatures
 from applications.agreement import MAIN_SIGNATURE, Shown, Signing, Snapshot
 from applications.documents import issuing
 from applications.errors import ConsentVoid, Refused
@@ -32,7 +32,7 @@ def submit(
     *, draft: Draft, answers: Answers, signing: Signing, staff: User, now: datetime
 ) -> Application:
     """Record a consent and send the application for review. A draft is submitted only once."""
-    draft.refresh_from_db(from_queryset=Draft.objects.select_for_update())
+    locks.take(draft)
     if draft.application and draft.is_finished:
         return draft.application
     today, edition = localdate(now), draft.terms

@@ -13,7 +13,7 @@ from applications.particulars.particular import Answers, Part, Particular
 from eligibility.edition import Edition
 from eligibility.precheck import in_play
 
-__all__ = ["Answers", "Part", "Particular", "catalogue", "settle"]
+__all__ = ["Answers", "Part", "Particular", "catalogue", "revise", "settle"]
 
 ADDRESS_KEYS = ("postal_code", "address", "building")
 
@@ -21,13 +21,17 @@ ADDRESS_KEYS = ("postal_code", "address", "building")
 @lru_cache(maxsize=64)
 def catalogue(edition: Edition) -> Mapping[str, Particular]:
     """By key, in the order in which they are asked."""
+    taken = {question.key for question in edition.questions}
+
+    def own(*groups: list[Particular]) -> list[Particular]:
+        """An edition stored before a key was reserved keeps its own question under that key."""
+        return [each for group in groups for each in group if each.key not in taken]
+
     particulars = [
         *(from_question(q, Part.PRECHECK) for s in edition.screens for q in s.questions),
-        *HOLDER,
-        *STAFF_CHECKS,
-        *VISITOR,
+        *own(HOLDER, STAFF_CHECKS, VISITOR),
         *(from_paper(paper) for paper in edition.papers if paper.how == "photograph"),
-        *SUPPLY,
+        *own(SUPPLY),
         *(from_question(q, Part(q.step), q.group) for q in edition.form_questions),
         *usage(edition),
     ]
@@ -46,3 +50,11 @@ def settle(edition: Edition, answers: Answers) -> dict[str, Any]:
     if settled.get("supply_same") == "yes":
         settled |= {f"supply_{key}": settled[key] for key in ADDRESS_KEYS if key in settled}
     return settled
+
+
+def revise(edition: Edition, stored: Answers, wanted: Answers) -> dict[str, Any]:
+    """The stored answers with only what `wanted` changes, whatever is asked of new customers."""
+    before, after = settle(edition, stored), settle(edition, wanted)
+    changed = {key for key in {*before, *after} if before.get(key) != after.get(key)}
+    kept = {key: value for key, value in stored.items() if key not in changed}
+    return kept | {key: after[key] for key in after if key in changed}

@@ -101,3 +101,10 @@ def usage(edition: Edition) -> list[Particular]:
         )
         for key, label in usage_fields(edition)
     ]
+
+
+def as_typed(answer: Any) -> list[str]:
+    """A stored answer as a form would send it."""
+    if isinstance(answer, list):
+        return answer or [NONE_OF_THESE]
+    return [] if answer is None else ["on" if answer is True else str(answer)]

@@ -2,22 +2,18 @@ import re
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 
 from applications import summary
-from applications.errors import InvalidAnswers, Refused, StalePage
 from applications.fields import PrintableField, TypedField
-from applications.models import Application, Attachment, Status
+from applications.forms import VERSION, SeenForm
+from applications.models import Application, Attachment
 from applications.particulars import ADDRESS_KEYS, Answers, Particular, catalogue
 from applications.particulars.particular import as_answer
 from applications.review import search
 from applications.review.queue import PAGE_SIZE
 from denki_site.forms import PageForm
 
-_VERSION = "[0-9]{1,9}"
 LONGEST_REASON = 1000
-# Once the request has gone, a return is the retailer's answer and is entered as one.
-RETURNABLE = (Status.SUBMITTED, Status.APPROVED)
 # What a bill is checked for, and so the usual faults.
 USUAL_FAULTS = (Attachment.BILL, "bill_name", "supply_point", "customer_number")
 
@@ -60,40 +56,13 @@ class SelectionForm(PageForm):
     selected = forms.Field(widget=forms.MultipleHiddenInput, required=False)
 
     def clean_selected(self) -> dict[Application, int]:
-        ticked = (re.fullmatch(rf"([0-9]+):({_VERSION})", v) for v in self.cleaned_data["selected"])
+        ticked = (re.fullmatch(rf"([0-9]+):({VERSION})", v) for v in self.cleaned_data["selected"])
         versions = {match[1]: int(match[2]) for match in ticked if match}
         if 0 < len(versions) <= PAGE_SIZE and (
             found := Application.objects.filter(number__in=versions)
         ):
             return {application: versions[application.number] for application in found}
         raise forms.ValidationError(f"承認する申込を、1〜{PAGE_SIZE}件選んでください。")
-
-
-class SeenForm(PageForm):
-    """Carries the version of the application that its page showed."""
-
-    version = forms.Field(widget=forms.HiddenInput, required=False)
-    was_stale = False
-
-    def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.application = application
-        self.initial["version"] = application.version
-
-    def clean_version(self) -> int:
-        # No application has version 0, so a request without one counts as stale.
-        version = self.cleaned_data["version"] or ""
-        return int(version) if re.fullmatch(_VERSION, version) else 0
-
-    def refuse(self, refusal: Refused) -> None:
-        """Keep what was typed. Once told of a change, the reviewer may send the form again."""
-        problems = refusal.problems if isinstance(refusal, InvalidAnswers) else {"": str(refusal)}
-        for key, message in problems.items():
-            self.add_error(key if key in self.fields else None, message)
-        if isinstance(refusal, StalePage):
-            assert isinstance(self.data, QueryDict)
-            self.data, self.was_stale = self.data.copy(), True
-            self.data["version"] = str(self.application.version)
 
 
 class RejectionForm(SeenForm):
@@ -190,6 +159,12 @@ class AmendmentForm(SeenForm):
             self.initial[particular.key] = answers.get(particular.key)
         self.initial["supply_point"] = summary.show(edition, answers, "supply_point")
 
+    def clean(self) -> None:
+        """A value that is left as it was is not judged by a rule made since."""
+        for key in self.keys:
+            if self[key].data == self.data.get(self[key].html_initial_name):
+                self.errors.pop(key, None)
+
     def usual_fields(self) -> list[forms.BoundField]:
         return [self[key] for key in USUAL_FAULTS if key in self.keys]
 
@@ -197,5 +172,7 @@ class AmendmentForm(SeenForm):
         return [self[key] for key in self.keys if key not in USUAL_FAULTS]
 
     def amended_values(self) -> Answers:
-        changed = (key for key in self.keys if key in self.changed_data)
+        changed = (
+            key for key in self.keys if key in self.cleaned_data and key in self.changed_data
+        )
         return {key: as_answer(self.cleaned_data[key]) for key in changed}

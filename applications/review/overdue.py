@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils.timezone import localdate
 
 from applications.documents import queries as documents
+from applications.lifecycle import BEFORE_REQUEST
 from applications.models import Application, Status
-from applications.review.queue import BEFORE_REQUEST
 from applications.review.retailer.queries import untold_withdrawals
 from denki_site.accounts.models import Shop
 

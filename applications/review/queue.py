@@ -8,6 +8,7 @@ from functools import lru_cache
 from django.db.models import Q, QuerySet
 from django.utils.timezone import localdate
 
+from applications.lifecycle import BEFORE_REQUEST, IN_PROGRESS
 from applications.models import Application, Flag, Status
 from applications.operations import claims
 from denki_site.accounts.models import User
@@ -18,9 +19,6 @@ PAGE_SIZE = 50
 MOST_COUNTED = 999
 MOST_BUSINESS_DAYS = 30
 DUE_SOON = timedelta(days=2)
-
-BEFORE_REQUEST = (Status.SUBMITTED, Status.RETURNED, Status.APPROVED)
-IN_PROGRESS = (*BEFORE_REQUEST, Status.SWITCH_REQUESTED)
 
 
 @dataclass(frozen=True)

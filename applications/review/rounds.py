@@ -5,9 +5,9 @@ from datetime import datetime
 from django.http import QueryDict
 from django.urls import reverse
 
+from applications.filters import QueueFilter
 from applications.models import Application
 from applications.operations import claims
-from applications.review.filters import QueueFilter
 from denki_site.accounts.access import SignedInRequest
 
 _FILTER, _PASSED_OVER = "review.filter", "review.passed_over"

@@ -5,14 +5,15 @@ import re
 from django.db.models import Q
 
 from applications.models import Application
-from denki_site.japanese.text import compact, search_key
+from denki_site.japanese.telephone import dialled
+from denki_site.japanese.text import search_key
 
 _LAST_CHARACTER = "\U0010ffff"
 
 
 def prefixes(text: str) -> dict[str, str]:
     """The columns to look in, each with what it must start with. Empty if there is nothing."""
-    digits = re.sub(r"^\+810?", "0", re.sub(r"[-().・]", "", compact(text)))
+    digits = dialled(text)
     if re.fullmatch(r"[0-9]+", digits):
         return dict.fromkeys(("number", "phone", "supply_point"), digits)
     key = search_key(text)

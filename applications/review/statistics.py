@@ -7,8 +7,9 @@ from datetime import date, timedelta
 from django.db.models import Count, DateField, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Trunc
 
+from applications import lifecycle
+from applications.filters import end_of, start_of
 from applications.models import Application, Event, EventKind, Status, Visit
-from applications.review.filters import RELEASED, end_of, start_of
 from applications.summary import label_of
 from denki_site.accounts.models import Shop
 from eligibility.models import load_edition
@@ -75,7 +76,7 @@ def funnel(scope: Scope) -> dict[str, int]:
     )
     return visits | scope.applications.aggregate(
         applied=Count("pk"),
-        approved=Count("pk", filter=Q(status__in=RELEASED)),
+        approved=Count("pk", filter=Q(status__in=lifecycle.RELEASED)),
         contracted=Count("pk", filter=Q(status=Status.CONTRACTED)),
     )
 

@@ -10,25 +10,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.debug import sensitive_post_parameters
 
 from denki_site.accounts import forms, second_factor, signing_in
 from denki_site.accounts.access import SignedInRequest, signed_in
+from denki_site.network import local_path
 
 FRESH_CODES = "fresh_recovery_codes"
-LONGEST_DESTINATION = 2000
 
 
 def _destination(request: HttpRequest) -> str:
-    wanted = request.POST.get("next") or request.GET.get("next", "")
-    is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
-    is_plain = wanted.isascii() and wanted.isprintable()
-    return (
-        wanted
-        if is_local and is_plain and len(urlencode({"": wanted})) < LONGEST_DESTINATION
-        else "/"
-    )
+    return local_path(request.POST.get("next") or request.GET.get("next", ""))
 
 
 @login_not_required

@@ -1,6 +1,5 @@
 """CSV and tab-separated text, in the encodings that Excel saves."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
+from denki_site.japanese.encodings import likely_encodings
 from denki_site.spreadsheets.errors import SpreadsheetError
 from denki_site.spreadsheets.sheets import (
     HEADING_ROWS,
@@ -22,14 +22,6 @@ from denki_site.spreadsheets.sheets import (
 )
 
 DELIMITERS = ",\t;"
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 NOT_TEXT = (
     "ファイルの形式か文字コードを読み取れません。Excelで開き、xlsxか「CSV UTF-8」で"
     "保存し直してください。"
@@ -52,23 +44,13 @@ def read_delimited(content: bytes, columns: Sequence[Column]) -> list[Row]:
 
 
 def _decode(content: bytes) -> str:
-    for encoding in _likely_encodings(content):
+    for encoding in likely_encodings(content):
         with suppress(UnicodeDecodeError):
             # Older Windows programs end a text file with Ctrl-Z.
             text = content.decode(encoding).replace("\ufeff", "").rstrip("\x1a")
             if not _CONTROL.search(text):
                 return text
     raise SpreadsheetError(NOT_TEXT)
-
-
-def _likely_encodings(content: bytes) -> list[str]:
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return [encoding]
-    if b"\0" in content:
-        big_endian = content[0::2].count(0) > content[1::2].count(0)
-        return ["utf-16-be" if big_endian else "utf-16-le"]
-    return ["utf-8", "cp932"]
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:

@@ -1,11 +1,11 @@
-from collections.abc import Callable
 from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 
-from denki_site.japanese.dates import long_date, parse_date, parse_month
+from denki_site.fields import JapaneseDateField
+from denki_site.japanese.dates import long_date, parse_month
 from denki_site.spreadsheets import parse_decimal
 from eligibility.edition import EditionError
 from eligibility.edition_files import read_source
@@ -19,25 +19,6 @@ MOST_ERRORS_SHOWN = 100
 def first_errors(errors: list[str]) -> ValidationError:
     rest = len(errors) - MOST_ERRORS_SHOWN
     return ValidationError(errors[:MOST_ERRORS_SHOWN] + [f"ほか{rest:,}件"] * (rest > 0))
-
-
-class WrittenDateField(forms.Field):
-    """Takes a date as the spreadsheets do, in either calendar."""
-
-    def __init__(
-        self, *, parse: Callable[[str], date], show: Callable[[date], str], **options: Any
-    ) -> None:
-        super().__init__(**options)
-        self.parse, self.show = parse, show
-
-    def prepare_value(self, value: object) -> object:
-        return self.show(value) if isinstance(value, date) else value
-
-    def to_python(self, value: str | None) -> date | None:
-        try:
-            return self.parse(value) if value else None
-        except ValueError as error:
-            raise ValidationError(str(error)) from None
 
 
 class AmountField(forms.DecimalField):
@@ -67,10 +48,9 @@ class UploadEditionForm(forms.Form):
 
 
 class PublishForm(forms.Form):
-    effective_from = WrittenDateField(
+    effective_from = JapaneseDateField(
         label="適用開始日",
         help_text="この日から、店頭ではこの版を使います。入力途中の申込も、この版で確認し直します。",
-        parse=parse_date,
         show=long_date,
     )
     acknowledge_gaps = forms.BooleanField(
@@ -95,8 +75,8 @@ class PublishForm(forms.Form):
 
 
 class FuelUnitForm(forms.ModelForm[FuelUnit]):
-    month = WrittenDateField(
-        label="ご使用月", help_text="例：2026/12、令和8年12月", parse=parse_month, show=year_month
+    month = JapaneseDateField(
+        label="ご使用月", help_text="例：2026/12、令和8年12月", read=parse_month, show=year_month
     )
 
     class Meta:

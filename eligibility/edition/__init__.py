@@ -11,7 +11,7 @@ from eligibility.edition.questions import (
     Question,
     Screen,
 )
-from eligibility.edition.reader import parse_edition
+from eligibility.edition.reader import parse_edition, parse_stored_edition
 
 __all__ = [
     "RESERVED_KEYS",
@@ -24,4 +24,5 @@ __all__ = [
     "Question",
     "Screen",
     "parse_edition",
+    "parse_stored_edition",
 ]

@@ -1,14 +1,37 @@
 """The value types that every part of an edition is made of."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+
+
+P = TypeVar("P", bound=Part)
+# The validation context of a text that passed the checks of the release that stored it.
+STORED = "stored"
+
+
+def authoring_rule(check: Callable[[P], P]) -> Any:
+    """A check for whoever writes an edition. It may be tightened, so no stored one meets it."""
+
+    def unless_stored(part: P, info: ValidationInfo) -> P:
+        return part if info.context == STORED else check(part)
+
+    return model_validator(mode="after")(unless_stored)
 
 
 def _printable(text: str) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from eligibility.edition.base import OptionalText, Part, Slug, Text, Texts
+from eligibility.edition.base import OptionalText, Part, Slug, Text, Texts, authoring_rule
 
 StatutoryItem = Annotated[int, Field(ge=1, le=26)]
 Insert = Literal["parties", "prices", "points", "fees", "example", "cooling_off"]
@@ -23,7 +23,7 @@ class ClauseTable(Part):
     head: Texts
     rows: Annotated[list[Texts], Field(min_length=1)]
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _is_rectangular(self) -> Self:
         if any(len(row) != len(self.head) for row in self.rows):
             raise ValueError("rows の各行は、head と同じ列数にしてください。")
@@ -49,7 +49,7 @@ class Clause(Part):
     def _accept_a_string(cls, value: object) -> object:
         return {"text": value} if isinstance(value, str) else value
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _says_something(self) -> Self:
         if not any(
             (self.text.strip(), self.items, self.facts, self.table, self.insert, self.note.strip())
@@ -66,7 +66,7 @@ class Chapter(Part):
     title: Text
     clauses: Clauses
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _has_its_own_id(self) -> Self:
         if self.id in RESERVED_SECTION_IDS or self.id.startswith("paper-"):
             raise ValueError(f"id「{self.id}」はシステムが使う名前です。別の名前にしてください。")

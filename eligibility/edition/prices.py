@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from eligibility.conditions import NEVER, Condition
 from eligibility.edition.base import (
@@ -19,6 +19,7 @@ from eligibility.edition.base import (
     Price,
     Text,
     Value,
+    authoring_rule,
 )
 
 Count = Annotated[int, Field(gt=0, le=99_999)]
@@ -68,7 +69,7 @@ class Plan(Part):
     bands: dict[Key, BandPrice] = {}
     monthly_minimum: Price | None = None
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _is_one_kind_of_plan(self) -> Self:
         fixed = [self.minimum_block, self.basic, self.basic_by_amperes or None, self.basic_per_kva]
         if sum(charge is not None for charge in fixed) != 1:
@@ -122,7 +123,7 @@ class Points(Part):
     linked_when: Condition = NEVER
     lost_when: Condition = NEVER
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _bands_rise_from_zero(self) -> Self:
         starts = [band.from_yen for band in self.bands]
         if starts[0] != 0 or any(a >= b for a, b in pairwise(starts)):
@@ -168,7 +169,7 @@ class Tariff(Part):
     points: Points | None = None
     example: Example | None = None
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _plans_agree(self) -> Self:
         if len({(plan.code, plan.starts) for plan in self.plans}) < len(self.plans):
             raise ValueError("plans に、code と starts が同じものが2つあります。")

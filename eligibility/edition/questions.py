@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from eligibility.conditions import ALWAYS, NEVER, Condition
-from eligibility.edition.base import Key, OptionalText, Part, Text, Texts, Value
+from eligibility.edition.base import Key, OptionalText, Part, Text, Texts, Value, authoring_rule
 
 RESERVED_KEYS = frozenset(
     {
@@ -40,7 +40,7 @@ class Question(Part):
     step: Literal["supply", "billing"] = "supply"
     group: OptionalText = ""
 
-    @model_validator(mode="after")
+    @authoring_rule
     def _fits_its_kind(self) -> Self:
         if self.key in RESERVED_KEYS or self.key.startswith(RESERVED_PREFIXES):
             raise ValueError(f"key「{self.key}」は申込書が使う名前です。別の名前にしてください。")

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from pydantic import ValidationError
 
+from eligibility.edition.base import STORED
 from eligibility.edition.checks import cross_check
 from eligibility.edition.model import Edition
 from eligibility.edition.placeholders import PLACEHOLDER, figures, fill, strings
@@ -21,7 +22,7 @@ SYNTAX_ADVICE = {
 
 
 def parse_edition(source: str) -> Edition:
-    """Read a self-contained edition, with its placeholders filled in."""
+    """Read and check a self-contained edition, with its placeholders filled in."""
     data = parse_toml(source)
     known = figures(_validate(data))
     unknown = [
@@ -36,6 +37,13 @@ def parse_edition(source: str) -> Edition:
     if problems := list(cross_check(edition)):
         raise EditionError(problems)
     return edition
+
+
+def parse_stored_edition(source: str) -> Edition:
+    """Read an edition that was checked when it was stored. Its text can no longer be mended."""
+    data = parse_toml(source)
+    known = figures(Edition.model_validate(data, context=STORED))
+    return Edition.model_validate(fill(data, known), context=STORED)
 
 
 def parse_toml(source: str) -> dict[str, object]:

@@ -1,6 +1,5 @@
 """Commands that answer one JSON object a line from an edition, with no database."""
 
-import codecs
 import io
 import json
 import sys
@@ -12,6 +11,7 @@ from typing import IO, Any, Generic, TypeVar
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from pydantic import ValidationError
 
+from denki_site.japanese.encodings import likely_encodings
 from eligibility.edition import Edition, EditionError, parse_edition
 from eligibility.edition.base import Part
 from eligibility.edition.problems import describe
@@ -106,11 +106,6 @@ def _number(text: str) -> int | Decimal:
 def _lines(stream: IO[str]) -> Iterator[str]:
     """The lines that are not blank, as they arrive. Windows PowerShell saves text as UTF-16."""
     if isinstance(stream, io.TextIOWrapper) and isinstance(stream.buffer, io.BufferedReader):
-        start = stream.buffer.peek(2)[:2]
-        encoding = "utf-8"
-        if start == codecs.BOM_UTF16_LE or start[1:] == b"\0":
-            encoding = "utf-16-le"
-        elif start == codecs.BOM_UTF16_BE or start[:1] == b"\0":
-            encoding = "utf-16-be"
+        encoding = likely_encodings(stream.buffer.peek(4)[:4])[0]
         stream.reconfigure(encoding=encoding, errors="replace", newline=None)
     return filter(None, (line.lstrip("\ufeff").strip().strip("\x1a") for line in stream))

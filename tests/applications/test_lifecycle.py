@@ -2,11 +2,13 @@ from datetime import timedelta
 from itertools import product
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from applications import lifecycle
 from applications.errors import ForbiddenTransition, Refused, StalePage
-from applications.models import Application, Status
+from applications.models import Application, EventKind, Status
+from applications.operations import decisions, drafts, retailer
 
 # Written out apart from the table under test.
 BACK_OFFICE_MOVES = {
@@ -119,3 +121,45 @@ def test_a_customer_backing_out_is_not_a_decision(make_application):
     move(application, Status.WITHDRAWN)
 
     assert application.first_decided_at is None
+
+
+def test_every_state_has_a_phase_its_moves_and_an_event():
+    assert set(Status) == lifecycle.PHASES.keys() == lifecycle.TRANSITIONS.keys()
+    assert set(Status.values) <= set(EventKind.values)
+
+
+def test_only_these_states_are_ever_erased():
+    assert set(lifecycle.ENDED) == {"rejected", "withdrawn", "cooled_off"}
+    assert lifecycle.UNDER_CONTRACT == ("contracted",)
+
+
+def test_a_request_that_has_gone_is_not_returned_by_a_direct_post(
+    make_application, reviewer, sign_in
+):
+    application, now = make_application(), timezone.now()
+    decisions.approve(application=application, reviewer=reviewer, now=now)
+    retailer.request_switch(application=application, batch=1, by=reviewer, now=now)
+    posted = {"version": application.version, "faults": ["kana"], "reason": "読み方の確認"}
+
+    page = sign_in(reviewer).post(f"/review/applications/{application.number}/return/", posted)
+
+    assert "すでに電力会社へ送っています" in page.text
+    assert Application.objects.get().status == "switch_requested"
+
+
+def test_reopening_never_waits_for_a_draft_while_it_holds_the_application(
+    transactional_db, make_application, staff, reviewer
+):
+    application, now = make_application(), timezone.now()
+    decisions.return_to_shop(application=application, reason="確認", reviewer=reviewer, now=now)
+    drafts.reopen(application=application, staff=staff, now=now)
+    writes = []
+
+    def note(execute, sql, *args):
+        if sql.startswith('UPDATE "applications_draft"'):
+            writes.append(connection.in_atomic_block)
+        return execute(sql, *args)
+
+    with connection.execute_wrapper(note):
+        drafts.reopen(application=application, staff=staff, now=now, offer_code="au-okinawa")
+    assert writes == [False]

@@ -9,9 +9,10 @@ from django.test import Client
 from django.utils.timezone import localdate
 
 from applications.demo import counter, customers
-from applications.documents import links, making, retention
+from applications.documents import links, making
 from applications.models import Application, Attachment
 from applications.operations import corrections, decisions, drafts, endings, retailer
+from applications.retention import erasure
 from applications.review.retailer.operations import make_batch
 from denki_site.accounts.models import Role
 from eligibility.catalogue import publish_shipped
@@ -77,7 +78,7 @@ class Trade:
     def erased(self, at, now):
         application = self.take(at)
         endings.withdraw(application=application, reason="転居のため", by=self.reviewer, now=at)
-        assert retention.erase_application(pk=application.pk, now=now)
+        assert erasure.erase_application(pk=application.pk, now=now)
 
     def contracted(self, at):
         """Signed twice, amended, approved, sent in a batch and accepted. Its mail is queued."""

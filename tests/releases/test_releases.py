@@ -7,16 +7,22 @@ from pathlib import Path
 
 import pytest
 from django.contrib.contenttypes.models import ContentType
+from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 from django_otp.oath import totp
 from django_tasks_db.models import DBTaskResult
+from lxml import html
 
+from applications.counter.wizard import carry_over
 from applications.documents import seal
 from applications.documents.models import Document
+from applications.fields import CustomerNumberField, PrintableField
 from applications.models import Application
+from applications.particulars import Part, Particular, catalogue, own
 from denki_site import settings as production
+from eligibility.edition import EditionError, parse_edition, questions
 from tests.applications.counter.clerk import Clerk, step_of
 from tests.conftest import PASSWORD
 from tests.denki_site.commands import succeed
@@ -92,6 +98,55 @@ def test_what_a_release_stored_is_migrated_opened_and_verified(expected, mailout
         fetch(reviewer, url)
 
     finish_draft(Clerk(staff, base=expected["draft"]))
+    call_command("verify_evidence")
+
+
+@pytest.fixture
+def stricter(expected, monkeypatch):
+    """A later release: a new required question, a key that the stored edition uses, a new rule."""
+
+    def refuse(field, text):
+        raise ValidationError("この形の番号は、もう使えません。")
+
+    def forget():
+        catalogue.cache_clear()
+        carry_over.homes.cache_clear()
+
+    new = [
+        Particular(key=key, part=Part.HOLDER, label="新しい質問", make_field=PrintableField)
+        for key in ("occupation", "tax_exempt")
+    ]
+    monkeypatch.setattr("applications.particulars.HOLDER", [*own.HOLDER, *new])
+    monkeypatch.setattr(questions, "RESERVED_KEYS", questions.RESERVED_KEYS | {"tax_exempt"})
+    monkeypatch.setattr(CustomerNumberField, "parse", refuse)
+    monkeypatch.setattr("eligibility.models._parsed", {})
+    forget()
+    yield
+    forget()
+
+
+def test_a_stricter_release_still_opens_amends_and_resubmits_what_was_stored(stricter):
+    with pytest.raises(EditionError, match="tax_exempt"):
+        parse_edition(Application.objects.first().edition.source)
+    staff, reviewer = signed_in("staff"), signed_in("reviewer")
+
+    waiting = Application.objects.get(status="submitted")
+    url = f"/review/applications/{waiting.number}/amend/"
+    form = html.fromstring(fetch(reviewer, url)).xpath("//form[.//*[@name='reason']]")[0]
+    typed = dict(form.form_values()) | {"kana": "ミホン ハナコ", "reason": "ご本人に確認"}
+    assert reviewer.post(url, typed).status_code == 302
+    assert Application.objects.get(pk=waiting.pk).answers == waiting.answers | {
+        "kana": typed["kana"]
+    }
+
+    returned = Application.objects.get(status="returned")
+    page = staff.post(f"/applications/{returned.number}/correct/", follow=True)
+    for step, changes in [("holder", {"holder-kana": "ミホン タロウ"}), ("confirm", {})]:
+        assert step_of(page) == step
+        typed = dict(html.fromstring(page.text).get_element_by_id("wizard").form_values())
+        page = staff.post(page.request["PATH_INFO"], typed | changes, follow=True)
+    resubmitted = Application.objects.get(pk=returned.pk, status="submitted")
+    assert resubmitted.answers == returned.answers | {"kana": "ミホン タロウ"}
     call_command("verify_evidence")
 
 

@@ -30,6 +30,14 @@ class Case:
         assert self.draft
         return agreement.compose(self.draft, self.earlier, today=self.today)
 
+    @property
+    def standing(self) -> Answers:
+        """The answers that a correction starts from, while it stays on their edition."""
+        application = self.draft.application if self.draft else None
+        if application and application.terms is self.edition:
+            return application.answers  # type: ignore[no-any-return]
+        return {}
+
     def has_photograph(self, kind: str) -> bool:
         return any(photograph.kind == kind for photograph in self.photographs)
 

@@ -8,6 +8,7 @@ from applications.counter.forms.base import Case, StepForm
 from applications.errors import Refused
 from applications.fields import PrintableField
 from applications.hashing import digest
+from applications.operations.answers import require_acceptable
 from applications.operations.corrections import needs_new_consent
 from applications.operations.drafts import edition_on_sale
 from eligibility.precheck import Outcome, decide
@@ -37,6 +38,9 @@ class ConfirmForm(StepForm):
         try:
             if needs_new_consent(draft, self.case.earlier):
                 edition_on_sale(draft.shop, self.case.edition.offer, self.case.today)
+                if draft.application_id:
+                    # A new consent is a new application: its untouched answers are judged too.
+                    require_acceptable(self.case.edition, self.case.earlier, today=self.case.today)
             self.cleaned_data["content_hash"] = digest(self.case.shown)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from refusal

@@ -13,6 +13,7 @@ from applications.counter.forms.base import Case, PhotoSlot, StepForm
 from applications.errors import SupplyPointTaken
 from applications.models import Attachment
 from applications.particulars import Part, Particular, catalogue, settle
+from applications.particulars.from_edition import as_typed
 from applications.particulars.own import is_switch
 from applications.particulars.particular import as_answer
 from eligibility.conditions import Condition
@@ -71,14 +72,31 @@ class ParticularsForm(StepForm):
         for key, code_key in ADDRESSES.items():
             if given.get(key):
                 given[key] = postal.complete_address(given.get(code_key, ""), given[key])
+        untouched = self._untouched()
+        given |= {key: self.case.standing.get(key) for key in untouched}
         self.settled = settle(edition, {**self.case.earlier, **given})
         self.answers = {k: v for k, v in self.settled.items() if k in self.particulars}
         for key, particular in self.particulars.items():
-            if not particular.asked(edition, self.settled):
+            if key in untouched or not particular.asked(edition, self.settled):
                 self.errors.pop(key, None)
-        for key, problem in checks.problems(edition, self.settled, today=self.case.today).items():
+        for key, problem in self.problems().items():
             if key in self.fields and key not in self.errors:
                 self.add_error(key, problem)
+
+    def _untouched(self) -> list[str]:
+        """The answers that a correction leaves as they were. No later rule judges them."""
+        standing = self.case.standing
+        return [
+            key
+            for key in (self.particulars if standing else ())
+            if self.data.getlist(self.add_prefix(key)) == as_typed(standing.get(key))  # type: ignore[attr-defined]
+        ]
+
+    def problems(self) -> dict[str, str]:
+        edition, today, standing = self.case.edition, self.case.today, self.case.standing
+        if standing:
+            return checks.faults_brought_by(edition, standing, self.settled, today=today)
+        return checks.problems(edition, self.settled, today=today)
 
     @property
     def earlier_choices(self) -> str:

@@ -10,9 +10,9 @@ from django.utils import timezone
 from applications import agreement
 from applications.counter.forms.base import Case
 from applications.counter.forms.particulars import PrecheckForm
-from applications.demo.customers import customer
 from applications.documents import papers, pdf
 from applications.errors import Refused
+from applications.specimens import customer
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.accounts.models import Shop
 from denki_site.forms import submitted

@@ -68,7 +68,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         if detour := self.enter(step):
             return detour
         form = self.get_form(data=self.progress.typed(self.step))
-        if self.step.name not in self.progress.refused:
+        if self.step.name not in self.progress.notes.refused:
             form.errors.clear()  # Half-typed values are shown back without complaint.
         return self.show(form)
 

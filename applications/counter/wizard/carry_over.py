@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 from applications import checks, queries
 from applications.counter.forms.particulars import ParticularsForm
@@ -10,7 +9,7 @@ from applications.counter.wizard.progress import Progress, Typed
 from applications.counter.wizard.steps import CONFIRM, STEPS, SUPPLY, Step
 from applications.models import Application, Attachment
 from applications.particulars import Answers
-from applications.particulars.from_edition import NONE_OF_THESE
+from applications.particulars.from_edition import as_typed
 from eligibility.edition import Edition
 
 
@@ -27,10 +26,10 @@ def homes(edition: Edition) -> Mapping[str, Step]:
 
 
 def bring_up_to_date(progress: Progress) -> None:
-    draft, began_on = progress.draft, progress.notes.get("edition")
+    draft, began_on = progress.draft, progress.notes.edition
     if began_on == draft.edition_id:
         return
-    progress.notes["edition"] = draft.edition_id
+    progress.lay_out_by_edition()
     if began_on:
         _move_typing(progress)
     elif draft.application:
@@ -52,21 +51,18 @@ def _move_typing(progress: Progress) -> None:
 
 def fill(answers: Answers, progress: Progress) -> None:
     """Type the answers in, and accept each step that they satisfy."""
-    typed = {key: _as_typed(value) for key, value in answers.items()}
+    typed = {key: as_typed(value) for key, value in answers.items()}
     if checks.bill_name_caution(answers):
         typed["bill_name_confirmed"] = ["on"]
     _deal(typed, progress)
-    steps = list(STEPS.values())
-    progress.accepted.update({step.name: {} for step in steps[: steps.index(CONFIRM)]})
-    progress.judge_again()
-    progress.refused[:] = [name for name in progress.refused if progress.typed(STEPS[name])]
+    progress.accept_what_is_typed()
 
 
 def _open_correction(application: Application, progress: Progress) -> None:
     fill(application.answers, progress)
     returned = queries.last_return(application)
     faults = returned.fields if returned else []
-    progress.notes["reviewed"] = True
+    progress.mark_reviewed()
     for key, step in homes(progress.draft.terms).items():
         if key in faults:
             progress.withdraw(step)
@@ -78,9 +74,3 @@ def _deal(typed: Typed, progress: Progress) -> None:
         if key in typed:
             typing.setdefault(step.name, {})[f"{step.name}-{key}"] = typed[key]
     progress.replace_typing(typing)
-
-
-def _as_typed(answer: Any) -> list[str]:
-    if isinstance(answer, list):
-        return answer or [NONE_OF_THESE]
-    return ["on" if answer is True else str(answer)]

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.http import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.timezone import localtime
 
 from applications import signatures
 from applications.agreement import Signing
@@ -44,7 +43,7 @@ class CustomerWizard(DraftWizard):
         if not (step and step.is_customers and progress.can_reach(step)):
             return here
         posted_hash = self.request.POST.get("content_hash")
-        if self.request.method == "POST" and posted_hash != progress.notes["content_hash"]:
+        if self.request.method == "POST" and posted_hash != progress.notes.content_hash:
             messages.warning(self.request, str(ConsentVoid()))
             return here
         return None
@@ -56,7 +55,7 @@ class CustomerWizard(DraftWizard):
             shown = self.progress.case(SIGN).shown
         except Refused:
             return False
-        return bool(digest(shown) == self.progress.notes["content_hash"])
+        return digest(shown) == self.progress.notes.content_hash
 
     def url(self, name: str) -> str:
         return reverse(name, args=[self.draft.pk])
@@ -71,11 +70,7 @@ class CustomerWizard(DraftWizard):
     def keep_typing(self) -> StepForm:
         if self.step is DISCLOSURE:
             seen = self.request.POST.get("seen", "").split()
-            times = self.progress.notes.setdefault("sections_shown", {})
-            if new := set(seen) - times.keys():
-                sections = self.progress.case(DISCLOSURE).shown["disclosure"]
-                moment = localtime(self.now).isoformat(timespec="seconds")
-                times |= {each["id"]: moment for each in sections if each["id"] in new}
+            self.progress.note_sections_shown(seen, now=self.now)
         return super().keep_typing()
 
     def post(self, request: Any, step: str | None = None) -> HttpResponseBase:
@@ -85,8 +80,7 @@ class CustomerWizard(DraftWizard):
             return detour
         drafts.decline(draft=self.draft, staff=request.user, now=self.now)
         self.progress.withdraw(CONFIRM)
-        self.progress.notes["content_hash"] = ""
-        self.progress.forget_consent()
+        self.progress.start_consent("")
         return redirect(self.url("counter:hand_back"))
 
     def go_on(self, form: StepForm) -> HttpResponseBase:
@@ -105,7 +99,7 @@ class CustomerWizard(DraftWizard):
             electronic_delivery=not form.case.on_paper,
             acknowledged=form.acknowledged,
             signatures=form.signatures,
-            sections_shown=self.progress.notes.get("sections_shown", {}),
+            sections_shown=dict(self.progress.notes.sections_shown),
             device="".join(each for each in agent if each.isascii() and each.isprintable()),
             network_address=client_address(self.request),
         )
@@ -120,13 +114,13 @@ class CustomerWizard(DraftWizard):
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
         steps = [step for step in self.progress.steps if step.is_customers]
-        seen = self.progress.notes.get("sections_shown", {})
+        seen = self.progress.notes.sections_shown
         return super().get_context_data(form, **kwargs) | {
             "title": self.step.title,
             "stages": [step.title for step in steps],
             "stage": steps.index(self.step),
             "shown": form.case.shown,
-            "content_hash": self.progress.notes["content_hash"],
+            "content_hash": self.progress.notes.content_hash,
             "seen": " ".join(seen),
             "unseen": len(form.case.shown["disclosure"]) - len(seen),
             "pad": {"width": signatures.WIDTH, "height": signatures.HEIGHT},

@@ -4,17 +4,19 @@ A step is accepted when its form is valid, and stays so only while its own typin
 and it is still valid after each change to an earlier step.
 """
 
-from collections.abc import Mapping
-from datetime import date
-from functools import cached_property
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import date, datetime
 from itertools import takewhile
 from typing import Any
 
 from django.utils.datastructures import MultiValueDict
+from django.utils.timezone import localtime
 
 from applications.counter.forms.base import Case, StepForm
 from applications.counter.forms.consent import ON_PAPER
-from applications.counter.wizard.steps import CONFIRM, DELIVERY, STEPS, Step
+from applications.counter.wizard.notes import Notes
+from applications.counter.wizard.steps import CONFIRM, DELIVERY, DISCLOSURE, STEPS, Step
 from applications.counter.wizard.storage import DraftStorage
 from applications.particulars import settle
 from applications.particulars.own import has_cooling_off
@@ -26,13 +28,30 @@ MOST_VALUES = 100
 class Progress:
     def __init__(self, storage: DraftStorage, *, today: date) -> None:
         self.storage, self.draft, self.today = storage, storage.draft, today
-        self.notes: dict[str, Any] = storage.extra_data
-        self.accepted: dict[str, dict[str, Any]] = self.notes.setdefault("accepted", {})
-        self.refused: list[str] = self.notes.setdefault("refused", [])
+        self._notes = Notes.load(storage.extra_data)
+        self._worked_out: tuple[object, dict[str, Case]] = (None, {})
 
-    @cached_property
+    @property
+    def notes(self) -> Notes:
+        return self._notes
+
+    def _note(self, **changes: Any) -> None:
+        self._notes = replace(self._notes, **changes)
+        self.storage.extra_data = self._notes.dump()
+
+    @property
+    def accepted(self) -> Mapping[str, Mapping[str, Any]]:
+        return self._notes.accepted
+
+    @property
     def _cases(self) -> dict[str, Case]:
-        """For every step that applies, in order."""
+        """For every step that applies, in order. They follow from the edition and the answers."""
+        basis = (self.draft.edition_id, {name: a for name, a in self.accepted.items() if a})
+        if self._worked_out[0] != basis:
+            self._worked_out = (basis, self._work_out_cases())
+        return self._worked_out[1]
+
+    def _work_out_cases(self) -> dict[str, Case]:
         edition, cases = self.draft.terms, {}
         given_anywhere = {k: v for given in self.accepted.values() for k, v in given.items()}
         # An answer turns only on earlier ones, so settling them all at once serves every step.
@@ -100,22 +119,41 @@ class Progress:
     def replace_typing(self, typing: Mapping[str, Typed]) -> None:
         for name, typed in typing.items():
             self.storage.set_step_data(name, typed)
-        self._changed()
 
     def withdraw(self, step: Step) -> None:
         """A change on a staff step also takes back the confirmation that led to the customer."""
-        for name in (step.name,) if step.is_customers else (step.name, CONFIRM.name):
-            if self.accepted.pop(name, None):
-                self._changed()
+        names = (step.name,) if step.is_customers else (step.name, CONFIRM.name)
+        self._note(accepted={name: a for name, a in self.accepted.items() if name not in names})
 
-    def forget_consent(self) -> None:
+    def lay_out_by_edition(self) -> None:
+        self._note(edition=self.draft.edition_id)
+
+    def mark_reviewed(self) -> None:
+        self._note(reviewed=True)
+
+    def accept_what_is_typed(self) -> None:
+        """Accept each staff step that its typing satisfies. An empty one is not called wrong."""
+        steps = list(STEPS.values())
+        self._note(accepted={step.name: {} for step in steps[: steps.index(CONFIRM)]})
+        self.judge_again()
+        self._note(refused=tuple(name for name in self.notes.refused if self.typed(STEPS[name])))
+
+    def start_consent(self, content_hash: str) -> None:
         """Nothing that the customer did carries over to other terms."""
-        self.notes.pop("sections_shown", None)
-        self.refused[:] = [name for name in self.refused if not STEPS[name].is_customers]
+        refused = tuple(name for name in self.notes.refused if not STEPS[name].is_customers)
+        self._note(content_hash=content_hash, sections_shown={}, refused=refused)
         for step in STEPS.values():
             if step.is_customers:
                 self.storage.set_step_data(step.name, None)
                 self.withdraw(step)
+
+    def note_sections_shown(self, ids: Collection[str], *, now: datetime) -> None:
+        shown = self.notes.sections_shown
+        if new := set(ids) - shown.keys():
+            sections = self.case(DISCLOSURE).shown["disclosure"]
+            moment = localtime(now).isoformat(timespec="seconds")
+            added = {each["id"]: moment for each in sections if each["id"] in new}
+            self._note(sections_shown={**shown, **added})
 
     def judge(self, step: Step, form: StepForm) -> bool:
         """Accept or refuse a step by its form, then try the accepted staff steps after it."""
@@ -130,17 +168,12 @@ class Progress:
                 self._judge(step, self.form(step))
 
     def _judge(self, step: Step, form: StepForm) -> bool:
-        if step.name in self.refused:
-            self.refused.remove(step.name)
+        others = tuple(name for name in self.notes.refused if name != step.name)
         if not form.is_valid():
-            self.refused.append(step.name)
+            self._note(refused=(*others, step.name))
             self.withdraw(step)
             return False
         if self.accepted.get(step.name, {}) != form.answers:
             self.withdraw(step)
-            self._changed()
-        self.accepted[step.name] = form.answers
+        self._note(refused=others, accepted={**self.accepted, step.name: form.answers})
         return True
-
-    def _changed(self) -> None:
-        self.__dict__.pop("_cases", None)

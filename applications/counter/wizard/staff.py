@@ -18,7 +18,7 @@ from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.steps import CONFIRM, SCREENS, SIGN, VERDICT, Step
 from applications.documents.queries import paper_owed
 from applications.operations import corrections, drafts
-from applications.particulars import Answers
+from applications.particulars import Answers, revise
 from applications.particulars.own import is_switch
 from eligibility.conditions import Condition
 from eligibility.edition import Finding
@@ -73,16 +73,15 @@ class StaffWizard(DraftWizard):
         elif self.step in SCREENS and self.progress.can_reach(VERDICT):
             drafts.record_verdict(draft=self.draft, verdict=self.verdict, now=self.now)
         # Once the check page has been reached, a change returns there by the shortest way.
-        if self.progress.notes.get("reviewed") or self.steps.next == CONFIRM.name:
-            self.progress.notes["reviewed"] = True
+        if self.progress.notes.reviewed or self.steps.next == CONFIRM.name:
+            self.progress.mark_reviewed()
             return redirect(self.resume_url())
         return redirect(self.get_step_url(self.steps.next))
 
     def hand_over(self, content_hash: str) -> HttpResponseBase:
-        if self.progress.notes.get("content_hash") != content_hash:
-            self.progress.forget_consent()
+        if self.progress.notes.content_hash != content_hash:
+            self.progress.start_consent(content_hash)
             photos.drop_signed_copies(self.draft)
-            self.progress.notes["content_hash"] = content_hash
         drafts.resume(draft=self.draft)
         self.confine()
         return redirect(self.get_step_url(self.progress.first_incomplete.name))
@@ -141,14 +140,13 @@ class StaffWizard(DraftWizard):
 
     def _confirm_context(self) -> dict[str, Any]:
         edition, answers = self.draft.terms, self.progress.answers
-        application = self.draft.application
-        same_edition = application and application.edition_id == self.draft.edition_id
+        signed = self.progress.case(CONFIRM).standing
         return {
             "groups": list(self._groups_by_step(answers)),
             "cautions": checks.cautions(edition, answers, today=self.progress.today),
             "own_case": agreement.own_case(edition, answers),
             "needs_consent": SIGN in self.progress.steps,
-            "changes": summary.changes(edition, application.answers, answers)
-            if application and same_edition
+            "changes": summary.changes(edition, signed, revise(edition, signed, answers))
+            if signed
             else [],
         }

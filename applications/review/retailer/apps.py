@@ -7,9 +7,6 @@ class RetailerConfig(AppConfig):
     verbose_name = "電力会社との連携"
 
     def ready(self) -> None:
-        from applications.documents.signals import erasing
         from applications.review.retailer.layout import check_layout
-        from applications.review.retailer.operations import erase_rows
 
-        erasing.connect(erase_rows)
         checks.register(check_layout)

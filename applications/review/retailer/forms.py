@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from applications.fields import JapaneseDateField
+from applications.forms import SeenForm
 from applications.models import Application
 from applications.particulars import Part, catalogue
 from applications.review.retailer.files import Format
@@ -40,15 +41,7 @@ class UploadForm(PageForm):
     )
 
 
-class AnswerForm(PageForm):
-    version = forms.IntegerField(widget=forms.HiddenInput)
-
-    def __init__(self, data: Any, *, application: Application, **kwargs: Any) -> None:
-        super().__init__(data, initial={"version": application.version}, **kwargs)
-        self.application = application
-
-
-class AcceptanceForm(AnswerForm):
+class AcceptanceForm(SeenForm):
     prefix = "accepted"
 
     contract_date = JapaneseDateField(
@@ -56,8 +49,8 @@ class AcceptanceForm(AnswerForm):
     )
     start_date = JapaneseDateField(label="利用開始日", help_text="電力会社が供給を始める日です。")
 
-    def __init__(self, data: Any, *, application: Application, today: date) -> None:
-        super().__init__(data, application=application)
+    def __init__(self, application: Application, data: Any, *, today: date) -> None:
+        super().__init__(application, data)
         self.today = today
 
     def clean(self) -> None:
@@ -68,13 +61,13 @@ class AcceptanceForm(AnswerForm):
                 self.add_error(key, message)
 
 
-class RefusalForm(AnswerForm):
+class RefusalForm(SeenForm):
     prefix = "refused"
 
     reason = ReasonField(label="不成立の理由", help_text="店舗の画面に、このまま表示されます。")
 
-    def __init__(self, data: Any, *, application: Application) -> None:
-        super().__init__(data, application=application)
+    def __init__(self, application: Application, data: Any) -> None:
+        super().__init__(application, data)
         self.fields["at_fault"] = forms.MultipleChoiceField(
             label="直してほしい項目",
             required=False,

@@ -11,12 +11,12 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from applications.errors import Refused
 from applications.review.retailer.facts import BATCH, FACTS
+from denki_site.japanese.encodings import decode
 from denki_site.japanese.text import compact
 from eligibility.edition import EditionError
 from eligibility.edition.base import Key, Part, Text, Texts
 from eligibility.edition.problems import describe
 from eligibility.edition.reader import parse_toml
-from eligibility.edition_files import decode
 
 SHIPPED = Path(__file__).with_name("layout.toml")
 

@@ -6,9 +6,9 @@ from datetime import date
 
 from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet
 
+from applications.lifecycle import BACKING_OUT
 from applications.models import Application, Event, Status
 from applications.review.retailer.models import Batch, BatchRow
-from applications.review.retailer.sendings import BACKING_OUT
 from eligibility.edition.model import Retailer
 from eligibility.models import load_edition
 

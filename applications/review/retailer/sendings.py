@@ -5,10 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
+from applications.lifecycle import ENDINGS
 from applications.models import Event, EventKind
-
-BACKING_OUT = (EventKind.WITHDRAWN, EventKind.COOLED_OFF)
-ENDINGS = (EventKind.CONTRACTED, EventKind.RETURNED, *BACKING_OUT)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,8 @@ from applications.documents.papers import match_code
 from applications.errors import Refused
 from applications.models import Application, EventKind, Status
 from applications.operations import claims, decisions, endings
-from applications.operations.corrections import AMENDABLE
 from applications.review import dossier, queue, rounds, timeline
-from applications.review.forms import RETURNABLE, FlagForm, NoteForm
+from applications.review.forms import FlagForm, NoteForm
 from applications.review.views.shared import back_to, find, look_at, on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.accounts.models import User
@@ -102,10 +101,10 @@ def _choices(application: Application, user: User, now: datetime) -> dict[str, A
         "may": {
             "approve": may(Status.APPROVED),
             "reject": may(Status.REJECTED),
-            "send_back": application.status in RETURNABLE,
+            "send_back": application.status in lifecycle.RETURNABLE,
             "enter_result": may(Status.CONTRACTED),
-            "amend": application.status in AMENDABLE,
-            "clear_flags": application.status in decisions.UNDECIDED,
+            "amend": application.status in lifecycle.AMENDABLE,
+            "clear_flags": application.status in lifecycle.UNDECIDED,
             "end": may(Status.WITHDRAWN) and (not started or application.cooling_off_until),
         },
     }

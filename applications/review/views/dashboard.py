@@ -5,8 +5,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from applications.filters import ShopAndPeriod
 from applications.review import charts, overdue, statistics
-from applications.review.filters import ShopAndPeriod
 from applications.review.statistics import Scope
 from denki_site.accounts.access import SignedInRequest, back_office_only
 

@@ -1,6 +1,3 @@
-from collections.abc import Callable
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -8,11 +5,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from applications import lifecycle
-from applications.errors import Refused
+from applications.forms import SeenForm
 from applications.models import Application, Status
 from applications.operations import corrections, decisions
 from applications.review import dossier, timeline
-from applications.review.forms import RETURNABLE, AmendmentForm, RejectionForm, ReturnForm, SeenForm
+from applications.review.forms import AmendmentForm, RejectionForm, ReturnForm
 from applications.review.views.shared import back_to, find, look_at, on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import submitted
@@ -25,8 +22,7 @@ LATEST_EVENTS_SHOWN = 3
 def approve(request: SignedInRequest, number: str) -> HttpResponse:
     application = find(number)
     form, in_round = SeenForm(application, request.POST), _in_round(request, application)
-    if _carried_out(
-        form,
+    if form.carry_out(
         lambda data: decisions.approve(
             application=application,
             reviewer=request.user,
@@ -43,8 +39,7 @@ def approve(request: SignedInRequest, number: str) -> HttpResponse:
 def send_back(request: SignedInRequest, number: str) -> HttpResponse:
     application = find(number)
     form, in_round = ReturnForm(application, submitted(request)), _in_round(request, application)
-    if _carried_out(
-        form,
+    if form.carry_out(
         lambda data: decisions.return_to_shop(
             application=application,
             reason=data["reason"],
@@ -56,7 +51,7 @@ def send_back(request: SignedInRequest, number: str) -> HttpResponse:
         ),
     ):
         return _done(request, application, "店舗へ差し戻しました", onward=in_round)
-    possible = application.status in RETURNABLE
+    possible = application.status in lifecycle.RETURNABLE
     return _page(request, "review/return.html", form, possible=possible)
 
 
@@ -64,8 +59,7 @@ def send_back(request: SignedInRequest, number: str) -> HttpResponse:
 def reject(request: SignedInRequest, number: str) -> HttpResponse:
     application = find(number)
     form, in_round = RejectionForm(application, submitted(request)), _in_round(request, application)
-    if _carried_out(
-        form,
+    if form.carry_out(
         lambda data: decisions.reject(
             application=application,
             reason=data["reason"],
@@ -83,8 +77,7 @@ def reject(request: SignedInRequest, number: str) -> HttpResponse:
 def amend(request: SignedInRequest, number: str) -> HttpResponse:
     application = find(number)
     form = AmendmentForm(application, submitted(request))
-    if _carried_out(
-        form,
+    if form.carry_out(
         lambda data: corrections.amend(
             application=application,
             values=form.amended_values(),
@@ -95,25 +88,12 @@ def amend(request: SignedInRequest, number: str) -> HttpResponse:
         ),
     ):
         return _done(request, application, "訂正しました", onward=False)
-    possible = application.status in corrections.AMENDABLE
+    possible = application.status in lifecycle.AMENDABLE
     return _page(request, "review/amend.html", form, possible=possible)
 
 
 def _in_round(request: SignedInRequest, application: Application) -> bool:
     return application.claimed_by_id == request.user.pk
-
-
-def _carried_out(form: SeenForm, operation: Callable[[dict[str, Any]], None]) -> bool:
-    if not form.is_valid():
-        return False
-    try:
-        operation(form.cleaned_data)
-    except Refused as refusal:
-        # The database has rolled back, but the instance may hold what the operation tried.
-        form.application.refresh_from_db()
-        form.refuse(refusal)
-        return False
-    return True
 
 
 def _done(

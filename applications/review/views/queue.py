@@ -5,12 +5,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from applications.filters import QueueFilter
+from applications.lifecycle import BEFORE_REQUEST, IN_PROGRESS
 from applications.models import Application, Status
 from applications.operations import decisions
 from applications.review import rounds
-from applications.review.filters import QueueFilter
 from applications.review.forms import SearchForm, SelectionForm
-from applications.review.queue import BEFORE_REQUEST, IN_PROGRESS, PAGE_SIZE, page, page_of, tabs
+from applications.review.queue import PAGE_SIZE, page, page_of, tabs
 from applications.review.search import find
 from applications.review.views.shared import on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only

@@ -1,4 +1,3 @@
-import re
 from typing import Any
 
 from django import forms
@@ -9,6 +8,7 @@ from django.utils import timezone
 
 from denki_site.accounts import remembered
 from denki_site.accounts.models import RememberedTablet, Shop
+from denki_site.japanese.telephone import parse_phone
 from denki_site.japanese.text import compact, format_phone
 
 
@@ -26,12 +26,10 @@ class ShopForm(forms.ModelForm[Shop]):
         return compact(self.cleaned_data["dealer_code"])
 
     def clean_phone(self) -> str:
-        digits = re.sub(r"[-()]", "", compact(self.cleaned_data["phone"]))
-        if not re.fullmatch(r"0[1-9][0-9]{8,9}", digits):
-            raise forms.ValidationError(
-                "電話番号は「098-123-4567」のように、市外局番から入力してください。"
-            )
-        return format_phone(digits)
+        try:
+            return format_phone(parse_phone(self.cleaned_data["phone"]))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from error
 
 
 class ShopAdmin(admin.ModelAdmin[Shop]):

@@ -5,13 +5,13 @@ from django.contrib.auth import logout
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from denki_site.accounts.access import SignedInRequest, counter_only
 from denki_site.accounts.tablet import pins, state
 from denki_site.accounts.tablet.forms import SetPinForm, UnlockForm
 from denki_site.forms import submitted
+from denki_site.network import local_path
 
 
 def _challenge(request: SignedInRequest, template: str, go_on: Callable[[], str]) -> HttpResponse:
@@ -40,9 +40,7 @@ def take_back(request: SignedInRequest) -> HttpResponse:
 
 @counter_only
 def unlock(request: SignedInRequest) -> HttpResponse:
-    wanted = request.GET.get("next", "")
-    is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
-    destination = wanted if is_local and wanted.isprintable() else "/"
+    destination = local_path(request.GET.get("next", ""))
     if not state.is_locked(request):
         return redirect(destination)
     return _challenge(request, "tablet/unlock.html", lambda: destination)

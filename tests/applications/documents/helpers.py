@@ -1,6 +1,7 @@
 """What the tests of documents do to an application, and how they read a PDF."""
 
 import io
+import re
 import shutil
 import subprocess
 from datetime import timedelta
@@ -16,8 +17,10 @@ from applications.demo import counter, customers
 from applications.documents import links, making
 from applications.models import Attachment
 from applications.operations import attachments, decisions, drafts, retailer
+from denki_site.accounts.models import Role, User
 from tests.browser.conftest import missing
-from tests.conftest import PLACES
+from tests.conftest import PLACES, make_user
+from tests.sign_in import sign_in_as
 
 EMAIL = "hanako@example.jp"
 BORN = "1975-04-15"
@@ -112,3 +115,16 @@ def run(command, *arguments):
     except CommandError as error:
         return f"{output.getvalue()}{error}", False
     return output.getvalue(), True
+
+
+def badge():
+    """The count beside 書面の交付 in the back office's menu, and the lists that it leads to."""
+    onlooker = User.objects.filter(username="onlooker").first()
+    client = sign_in_as(Client(), onlooker or make_user("onlooker", "見本 審査", Role.REVIEWER))
+    page = client.get(reverse("documents:outstanding"))
+    shown = re.search(r'書面の交付 <span class="badge caution">(\d+)', page.text)
+    lists = {
+        name: len(page.context[name]) for name in ("unmade", "unmailed", "to_post", "at_shops")
+    }
+    assert (int(shown[1]) if shown else 0) == sum(lists.values())
+    return {name: count for name, count in lists.items() if count}

@@ -4,8 +4,8 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from applications.documents import links, queries
-from tests.applications.documents.helpers import BORN, content, kinds, link_path, phone_for
+from applications.documents import links
+from tests.applications.documents.helpers import BORN, badge, content, kinds, link_path, phone_for
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_wrong_dates_from_any_browser_close_the_link_and_paper_is_owed(applicati
     assert Client().post(path, {"birth_date": "19800101"}).status_code == 404
     assert Client().post(path, {"birth_date": BORN}).status_code == 404
     assert application.events.get(kind="link_revoked").facts == {"why": "attempts"}
-    assert queries.attention_counts()["paper_owed"] == 1
+    assert badge() == {"to_post": 1}
 
 
 @pytest.mark.parametrize("typed", ["", "あ", "19751345", "\x00", "9" * 5000])

@@ -12,10 +12,11 @@ from applications.documents import delivery, links, queries, tasks
 from applications.errors import Refused
 from applications.operations import corrections
 from denki_site.japanese.dates import long_date
-from tests.applications.documents.conftest import free_port
+from tests.applications.conftest import free_port
 from tests.applications.documents.helpers import (
     BORN,
     EMAIL,
+    badge,
     content,
     form_contract,
     kinds,
@@ -96,7 +97,7 @@ def test_a_refused_address_is_shown_then_amended_and_mailed(issue, smtp, reviewe
     application, now = issue(email="typo@example.jp"), timezone.now()
     smtp.refusal = "550 no such user"
     work()
-    assert queries.attention_counts()["failed_mail"] == 1
+    assert badge() == {"unmailed": 1}
 
     smtp.refusal = None
     corrections.amend(
@@ -105,7 +106,7 @@ def test_a_refused_address_is_shown_then_amended_and_mailed(issue, smtp, reviewe
     delivery.resend(document=application.documents.get(), by=reviewer, now=now)
     work()
     assert [message["To"] for message in smtp.messages] == [EMAIL]
-    assert queries.attention_counts()["failed_mail"] == 0
+    assert badge() == {}
 
 
 def test_paper_settles_a_failed_mail(issue, smtp, reviewer):
@@ -113,7 +114,7 @@ def test_paper_settles_a_failed_mail(issue, smtp, reviewer):
     smtp.refusal = "550 no such user"
     work()
     delivery.confirm_paper(document=document, by=reviewer, now=timezone.now())
-    assert not any(queries.attention_counts().values())
+    assert badge() == {}
 
 
 @pytest.mark.parametrize("given", [{"electronic": False}, {"channel": "door"}])

@@ -20,8 +20,8 @@ from pyhanko.sign.timestamps import DummyTimeStamper
 
 from applications.documents import making, queries, seal
 from applications.documents.models import Document, SealCertificate
-from tests.applications.documents.conftest import free_port
-from tests.applications.documents.helpers import content, kinds, poppler, run, work
+from tests.applications.conftest import free_port
+from tests.applications.documents.helpers import badge, content, kinds, poppler, run, work
 
 DER = serialization.Encoding.DER
 
@@ -134,7 +134,7 @@ def test_a_failure_keeps_the_consent_is_shown_and_is_retried(
     document = application.documents.get()
     assert application.consent
     assert (document.sha256, document.failure) == ("", "TimestampRequestError")
-    assert queries.attention_counts()["failed_documents"] == 1
+    assert badge() == {"unmade": 1}
     page = sign_in(staff).get(reverse("documents:download", args=[application.number, document.pk]))
     assert page.status_code == 503
     assert "やり直す必要はありません" in page.text
@@ -146,7 +146,7 @@ def test_a_failure_keeps_the_consent_is_shown_and_is_retried(
     work()
     document.refresh_from_db()
     assert document.sha256
-    assert queries.attention_counts()["failed_documents"] == 0
+    assert badge() == {}
 
 
 def test_storage_that_fails_does_not_fail_the_submission(issue, settings):
@@ -160,7 +160,9 @@ def test_storage_that_fails_does_not_fail_the_submission(issue, settings):
 
 def test_work_that_no_worker_takes_up_is_shown(make_application, time_machine):
     make_application(email="hanako@example.jp")
-    assert not any(queries.attention_counts().values())
+    assert badge() == {}
     time_machine.move_to(timezone.now() + timedelta(minutes=16))
+    assert badge() == {"unmade": 1, "unmailed": 1}
+    # No page calls this, but a release offered it.
     assert queries.attention_counts() == {"failed_documents": 1, "failed_mail": 1, "paper_owed": 0}
     assert Document.objects.get().failure == ""

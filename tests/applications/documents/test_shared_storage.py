@@ -7,7 +7,7 @@ from django.utils import timezone
 from moto.server import ThreadedMotoServer
 
 from applications.operations import endings
-from tests.applications.documents.conftest import free_port
+from tests.applications.conftest import free_port
 from tests.applications.documents.helpers import run
 
 

@@ -10,11 +10,12 @@ from django.template import Context, Template
 from django.urls import reverse
 from pypdf import PdfReader
 
-from applications.documents import links, queries
+from applications.documents import links
 from applications.documents.models import Document
 from applications.models import Event
 from tests.applications.documents.helpers import (
     EMAIL,
+    badge,
     content,
     form_contract,
     kinds,
@@ -133,10 +134,10 @@ def test_paper_is_printed_in_a_batch_and_then_confirmed(make_application, sign_i
     starts = [owners.index([str(each)]) for each in applications]
     assert [start % 2 for start in starts] == [0, 0]
     assert len(owners) % 2 == 0
-    assert queries.attention_counts()["paper_owed"] == 2
+    assert sum(badge().values()) == 2
 
     client.post(reverse("documents:confirm_batch"), chosen)
-    assert queries.attention_counts()["paper_owed"] == 0
+    assert badge() == {}
     assert kinds(applications[0])[-2:] == ["downloaded", "paper_handed"]
 
 

@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.utils import timezone
 from lxml import html
 
-from applications.documents.retention import erase_application
 from applications.models import Application
 from applications.operations import decisions
+from applications.retention.erasure import erase_application
 
 FLAGGED = {"name": "比嘉 太郎", "kana": "ヒガ タロウ", "bill_name": "比嘉"}
 

@@ -13,8 +13,8 @@ from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
 from applications.errors import Refused
+from applications.filters import QueueFilter
 from applications.models import Application
-from applications.review.filters import QueueFilter
 from applications.review.retailer import exports, queries
 from applications.review.retailer.files import Format
 from applications.review.retailer.forms import FormatForm

@@ -7,9 +7,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST
 
 from applications.errors import Refused, StalePage
+from applications.forms import SeenForm
 from applications.models import Application, Status
 from applications.operations.retailer import record_contract, record_refusal
-from applications.review.retailer.forms import AcceptanceForm, AnswerForm, RefusalForm, UploadForm
+from applications.review.retailer.forms import AcceptanceForm, RefusalForm, UploadForm
 from applications.review.retailer.results import previews
 from applications.review.retailer.results.planning import Plan, make_plan
 from applications.review.retailer.results.reading import read_results
@@ -79,20 +80,14 @@ def by_hand(request: SignedInRequest, number: str) -> HttpResponseBase:
     application = get_object_or_404(Application, number=number)
     data = submitted(request)
     refusing = "refused-version" in request.POST
-    acceptance = AcceptanceForm(
-        None if refusing else data, application=application, today=timezone.localdate()
-    )
-    refusal = RefusalForm(data if refusing else None, application=application)
+    acceptance = AcceptanceForm(application, None if refusing else data, today=timezone.localdate())
+    refusal = RefusalForm(application, data if refusing else None)
     form = refusal if refusing else acceptance
     if application.status != Status.SWITCH_REQUESTED:
         not_now = f"この申込は「{application.get_status_display()}」のため、結果は入力できません。"
         messages.error(request, str(StalePage()) if data else not_now)
         return redirect("review:application", number)
-    if form.is_valid():
-        try:
-            messages.success(request, _record(form, request))
-        except Refused as error:
-            messages.error(request, str(error))
+    if form.carry_out(lambda data: messages.success(request, _record(form, request))):
         return redirect("review:application", number)
     context = {
         "application": application,
@@ -103,7 +98,7 @@ def by_hand(request: SignedInRequest, number: str) -> HttpResponseBase:
     return render(request, "review/retailer/result.html", context)
 
 
-def _record(form: AnswerForm, request: SignedInRequest) -> str:
+def _record(form: SeenForm, request: SignedInRequest) -> str:
     given = form.cleaned_data
     common: dict[str, Any] = {
         "application": form.application,

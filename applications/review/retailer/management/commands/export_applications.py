@@ -9,8 +9,8 @@ from typing import IO, Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
+from applications.filters import QueueFilter
 from applications.models import Application, Status
-from applications.review.filters import QueueFilter
 from applications.review.retailer.exports import export_batch, export_list
 from applications.review.retailer.files import Format
 from applications.review.retailer.management.failures import explained

@@ -13,11 +13,13 @@ from django.utils import timezone
 from django_tasks_db.models import DBTaskResult
 
 from applications import history
-from applications.documents import leftovers, queries, recognition, retention
+from applications.documents import queries, recognition, signals
 from applications.models import Application, Draft, EventKind, EventPayload, Visit
 from applications.operations import corrections, endings
+from applications.retention import erasure, holds, leftovers
 from tests.applications.documents.helpers import (
     EMAIL,
+    badge,
     begin,
     content,
     form_contract,
@@ -167,7 +169,7 @@ def test_a_contract_is_kept_seven_years_from_its_start_and_a_live_one_for_ever(
     run("purge")
     assert erased() == [contracted]
     assert not queries.unmade().filter(application=contracted).exists()
-    assert queries.attention_counts()["failed_mail"] == 0
+    assert "unmailed" not in badge()
     assert run("verify_evidence")[1]
 
 
@@ -188,13 +190,13 @@ def test_a_legal_hold_keeps_the_application_and_its_draft_until_lifted(
     application = make_application()
     reopen(application, reviewer, staff)
     withdraw(application, staff)
-    retention.set_hold(application=application, reason="係争中", by=reviewer, now=timezone.now())
+    holds.set_hold(application=application, reason="係争中", by=reviewer, now=timezone.now())
     time_machine.move_to(timezone.now() + timedelta(days=368))
     output, _ = run("purge")
     assert f"{application} 消去の停止中" in output
-    assert not retention.erase_application(pk=application.pk, now=timezone.now())
+    assert not erasure.erase_application(pk=application.pk, now=timezone.now())
     assert (erased(), application.drafts.count()) == ([], 2)
-    retention.lift_hold(application=application, by=reviewer, now=timezone.now())
+    holds.lift_hold(application=application, by=reviewer, now=timezone.now())
     run("purge")
     assert (erased(), application.drafts.count()) == ([application], 0)
 
@@ -206,12 +208,12 @@ def test_a_receiver_that_fails_undoes_the_erasure(make_application, staff, time_
     application = make_application(**PERSON)
     withdraw(application, staff)
     time_machine.move_to(timezone.now() + timedelta(days=368))
-    retention.erasing.connect(refuse)
+    signals.erasing.connect(refuse)
     try:
         with pytest.raises(RuntimeError, match=PERSON["name"]):
             run("purge")
     finally:
-        retention.erasing.disconnect(refuse)
+        signals.erasing.disconnect(refuse)
     assert (erased(), application.consents.count()) == ([], 1)
 
 

@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
 from applications import numbers
-from applications.documents import leftovers, retention
+from applications.retention import erasure, leftovers, periods
 
 
 class Command(BaseCommand):
@@ -19,8 +19,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, dry_run: bool, **options: Any) -> None:
         now = timezone.now()
         drafts = sum(
-            dry_run or retention.erase_draft(pk=pk, now=now)
-            for pk in list(retention.abandoned_drafts(now=now).values_list("pk", flat=True))
+            dry_run or erasure.erase_draft(pk=pk, now=now)
+            for pk in list(periods.abandoned_drafts(now=now).values_list("pk", flat=True))
         )
         applications = self._erase_applications(now, dry_run)
         strays = leftovers.stray_files(now=now)
@@ -51,11 +51,11 @@ class Command(BaseCommand):
 
     def _erase_applications(self, now: datetime, dry_run: bool) -> int:
         erased = 0
-        expired = retention.expired_applications(now=now).order_by("pk")
+        expired = periods.expired_applications(now=now).order_by("pk")
         for pk, number, is_held in list(expired.values_list("pk", "number", "legal_hold")):
             if is_held:
                 self.stdout.write(f"{numbers.spaced(number)} 消去の停止中のため残します")
-            elif dry_run or retention.erase_application(pk=pk, now=now):
+            elif dry_run or erasure.erase_application(pk=pk, now=now):
                 self.stdout.write(f"{numbers.spaced(number)} {'消去の対象' if dry_run else '消去'}")
                 erased += 1
         return erased
