@@ -64,7 +64,6 @@ def render(
     sample: bool,
 ) -> bytes:
     document = {
-        "font": _fonts().families()[0],
         "title": title,
         "sections": list(sections),
         "shop": shop_name,
@@ -108,7 +107,7 @@ def pdf_response(content: bytes, filename: str) -> HttpResponse:
 
 @cache
 def _fonts() -> typst.Fonts:
-    folders = [path.parent for path in font_paths()]
+    folders = list(dict.fromkeys(path.parent for path in font_paths()))
     return typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=folders)
 
 

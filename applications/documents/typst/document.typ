@@ -3,6 +3,7 @@
 
 #let data = json(bytes(sys.inputs.document))
 
+#let fonts = ("Noto Sans CJK JP", "Source Sans Pro")
 #let ink = rgb("1a1a1c")
 #let muted = rgb("4a4d55")
 #let accent = rgb("00118f")
@@ -24,7 +25,7 @@
 }
 
 #set document(title: data.title)
-#set text(font: data.font, lang: "ja", size: plain.body, fill: ink, cjk-latin-spacing: none)
+#set text(font: fonts, lang: "ja", size: plain.body, fill: ink, cjk-latin-spacing: none)
 #set text(top-edge: 0.88em, bottom-edge: -0.12em, overhang: false)
 #set par(leading: 0.55em, spacing: 0.8em)
 #set list(marker: "・", body-indent: 0.1em, spacing: 0.7em)
@@ -41,6 +42,16 @@
   ),
   footer: margin-text(data.shop, context counter(page).display("1 / 1", both: true)),
   background: if data.sample { rotate(-30deg, text(150pt, rgb("f7eeee"), weight: "bold")[見本]) },
+)
+
+// The Japanese font lacks Ł, and puts the accent of č on the next letter. Words with an accent are
+// set with their neighbours in the Latin font, which is the same design drawn smaller.
+#let latin = "[A-Za-z\u{c0}-\u{d6}\u{d8}-\u{f6}\u{f8}-\u{2bc}\u{300}-\u{36f}\u{1e00}-\u{1eff}]"
+#let accented = "[" + latin + "--A-Za-z]"
+#let gap = "[ '’.-]*"
+#show regex("(?:" + latin + gap + ")*" + accented + "(?:" + gap + latin + "|\\p{M})*"): set text(
+  font: fonts.rev(),
+  size: 1.1em,
 )
 
 // An address or a hash has nowhere to break; an empty box offers a place and adds no character.

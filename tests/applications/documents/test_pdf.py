@@ -1,6 +1,7 @@
 import ctypes
 import io
 import math
+import random
 from dataclasses import dataclass
 
 import pypdfium2 as pdfium
@@ -16,6 +17,7 @@ from applications.documents import papers, pdf
 from applications.hashing import digest
 from applications.models import Attachment
 from denki_site.japanese.dates import long_date
+from denki_site.japanese.glyphs import undrawable
 from tests.applications.documents.helpers import begin, content, photograph, squeezed, text_of
 from tests.conftest import PLACES
 
@@ -182,6 +184,34 @@ def test_markup_stays_text():
 
 def test_a_character_that_the_font_lacks_does_not_stop_the_document():
     assert "iPad〓〓です" in text_of(set_text("iPad😀\x00\tです"))
+
+
+@pytest.mark.parametrize("strong", [False, True])
+def test_every_european_and_vietnamese_letter_is_one_glyph_of_the_latin_font(strong):
+    points = [*range(0xC0, 0x17F), *range(0x218, 0x21C), *range(0x1EA0, 0x1EFA)]
+    letters = [chr(point) for point in points if chr(point).isalpha()]
+    block = {"type": "text", "text": " ".join(f"a{each}a" for each in letters), "strong": strong}
+    sections = [{"id": "a", "title": "見出し", "blocks": [block]}]
+    file = pdf.render(title="題", sections=sections, shop_name="店", sample=False)
+    drawn = []
+
+    def note(text, _matrix, _text_matrix, font, _size):
+        if font and f"SourceSansPro-{'Bold' if strong else 'Regular'}" in font["/BaseFont"]:
+            drawn.append(text)
+
+    PdfReader(io.BytesIO(file)).pages[0].extract_text(visitor_text=note)
+    assert squeezed("".join(drawn)) == squeezed(block["text"])
+
+
+def test_any_mixture_of_letters_and_marks_can_be_set_across_the_two_fonts():
+    chance = random.Random(1)
+    letters = [*map(chr, range(0x20, 0x2C0)), *map(chr, range(0x1E00, 0x1F00)), *"辻かa" * 40]
+    marks = ["", "", *"\u0301\u0302\u030c\u0323\u0328\u3099\u20dd\ufe0f\U000e0100"]
+    words = (
+        "".join(chance.choice(letters) + chance.choice(marks) for _ in range(2))
+        for _ in range(3000)
+    )
+    assert set_text(" ".join(word for word in words if not undrawable(word))).startswith(b"%PDF")
 
 
 def test_long_runs_and_long_cells_stay_on_the_page():

@@ -8,7 +8,7 @@ from denki_site.japanese.glyphs import font_paths, undrawable
 
 SOURCE = b"""
 #set document(date: datetime(year: 2026, month: 1, day: 1))
-#set text(font: "Noto Sans CJK JP", lang: "ja")
+#set text(font: ("Noto Sans CJK JP", "Source Sans Pro"), lang: "ja")
 #for line in json(bytes(sys.inputs.lines)) [#par(line) #par(strong(line))]
 """
 DRAWABLE = [
@@ -18,9 +18,11 @@ DRAWABLE = [
     "か\u3099",
     "Nguyễn",
     "Dvořák",
+    "Łukasz Doğuş",
+    "e\u0328",
     "e\u0323\u0302",
 ]
-MISSING = ["😀", "ł", "\0", "\x1b", "\ue000", "\ufffd", "\u0378", "ก"]
+MISSING = ["😀", "Ƣ", "\0", "\x1b", "\ue000", "\ufffd", "\u0378", "ก"]
 
 
 @pytest.fixture(scope="module")
@@ -46,10 +48,7 @@ def test_name_variants_and_accented_letters_pass_and_are_drawn(draw):
     ("text", "fault"),
     [
         *((f"比{character}嘉", character) for character in MISSING),
-        ("e\u0328", "\u0328"),
         ("1\u20e3", "\u20e3"),
-        ("Â\u0323", "\u0323"),
-        ("č\ufe0f", "\ufe0f"),
     ],
 )
 def test_what_fails_an_archival_pdf_is_named(draw, text, fault):
