@@ -19,6 +19,7 @@ from denki_site.japanese.text import (
     fold_dashes,
     fold_width,
     is_exponent,
+    plain_dashes,
     single_spaced,
     to_katakana,
 )
@@ -43,7 +44,7 @@ MOST_CHARACTERS_NAMED = 5
 
 
 class PrintableField(TypedField):
-    """Free text that a PDF can show, kept as typed apart from its spaces."""
+    """Free text that a PDF can show, kept as typed apart from spaces and odd dashes."""
 
     max_length = 200
     advice = "削除するか、別の文字に置き換えてください。"
@@ -55,6 +56,7 @@ class PrintableField(TypedField):
         super().__init__(**kwargs)
 
     def tidy(self, text: str) -> str:
+        text = plain_dashes(text)
         if self.multiline:
             return "\n".join(single_spaced(line) for line in text.splitlines()).strip()
         return single_spaced(text)

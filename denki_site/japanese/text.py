@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
 
 import jaconv
 import phonenumbers
 
 # NFKC leaves most of these alone, and an IME in kana mode gives ー for the hyphen key.
 DASHES = "-‐‑‒–—―⁃−─━➖⸺⸻ーｰ﹘﹣－˗"
+# Stored search keys are made with this table, so a change to it needs a data migration.
+VARIANTS_FILE = Path(__file__).with_name("variants.txt")
 
 _TO_HYPHEN = str.maketrans(dict.fromkeys(DASHES, "-"))
+_TO_EXPORTABLE = {ord(dash): "-" for dash in DASHES if not dash.encode("cp932", "ignore")}
 # NFKC would put a space before a free-standing voicing mark instead of joining it to its kana.
 _TO_COMBINING = str.maketrans("゛゜", "\u3099\u309a")
 # Zero-width characters, direction marks and fillers, which come along with pasted text.
@@ -19,20 +24,10 @@ _INVISIBLE = re.compile(
 )
 _EXPONENT = re.compile(r"[+-]?[0-9]+(\.[0-9]+E[+-]?|\.?E\+)[0-9]+", re.IGNORECASE)
 
-# The first of each group stands for the rest. NFKC folds most compatibility ideographs itself.
-_VARIANTS = """
-    高髙 崎﨑嵜碕㟢 吉𠮷 辺邊邉 斉齊斎齋 沢澤 浜濱濵 峰嶺峯 国國圀 真眞 徳德悳 栄榮 島嶋嶌
-    広廣 桜櫻 竜龍 滝瀧 恵惠 円圓 万萬 与與 当當 宝寶寳 寿壽 豊豐 実實 蔵藏 関關 黒黑 瀬瀨
-    頼賴 横橫 緒緖 清淸 青靑 柳栁 桑桒 富冨 館舘 野埜 杉杦 松枩 桧檜 槙槇 渕淵渊 曽曾 荘莊
-    条條 来來 礼禮 弥彌 亀龜 塩鹽 浅淺 児兒 会會 伝傳 仏佛 内內 剣劍劔 勲勳 増增 寛寬 将將
-    尭堯 岳嶽 巌巖 恒恆 慎愼 戸戶 晋晉 楽樂 権權 歳歲 毎每 満滿 済濟 稲稻 穂穗 継繼 縄繩
-    聡聰 芦蘆 薫薰 薮藪籔 誉譽 読讀 譲讓 郷鄕 鉄鐵 鋭銳 静靜 顕顯 駅驛 鴎鷗 鶴靏 黄黃 凛凜
-    遥遙 亜亞 学學 覚覺 気氣 県縣 団團 台臺 対對 数數 温溫 渓溪 湾灣 為爲 尚尙 彦彥 呉吳
-    並竝 双雙 写寫 土𡈽圡 橋𣘺槗 脇𦚰 丈𠀋 座坐 船舩 蝉蟬 籠篭 翠翆 涼凉
-    舗舖鋪 裕𥙿 秋穐龝 峡峽 経經 続續 総總 緑綠 録錄 虫蟲 覇霸 宜冝 饒𩜙 糸絲
-    アァ イィ ウゥ エェ オォ ツッ ヤャ ユュ ヨョ ワヮ カヵ ケヶ ジヂ ズヅ
-"""
-_TO_USUAL_FORM = {ord(variant): group[0] for group in _VARIANTS.split() for variant in group[1:]}
+_KANA_FORMS = "アァ イィ ウゥ エェ オォ ツッ ヤャ ユュ ヨョ ワヮ カヵ ケヶ ジヂ ズヅ"
+# As a passport's machine-readable line spells them. Ð is often typed for Đ.
+_LATIN_SPELLINGS = {"æ": "ae", "œ": "oe", "þ": "th", "ð": "d", "ı": "i", "ŋ": "n"}
+_PLACE_FORMS = str.maketrans("ガ之", "ケノ")
 
 
 def single_spaced(text: str) -> str:
@@ -48,6 +43,11 @@ def fold_width(text: str) -> str:
 def fold_dashes(text: str) -> str:
     """Every kind of dash, the long-vowel mark included, as a hyphen."""
     return text.translate(_TO_HYPHEN)
+
+
+def plain_dashes(text: str) -> str:
+    """The dashes that Shift_JIS lacks, as hyphens."""
+    return text.translate(_TO_EXPORTABLE)
 
 
 def compact(text: str) -> str:
@@ -72,8 +72,31 @@ def search_key(text: str) -> str:
     """
     letters = unicodedata.normalize("NFD", fold_dashes(to_katakana(text)).casefold())
     kept = "".join(c for c in letters if c.isalnum() or c in "\u3099\u309a")
-    key = unicodedata.normalize("NFC", kept).translate(_TO_USUAL_FORM)
+    key = unicodedata.normalize("NFC", kept).translate(_usual_forms())
     return re.sub(r"(.)々", r"\1\1", key)
+
+
+def place_key(text: str) -> str:
+    """One key for the ways of writing a place: 茅ヶ崎 and 茅ケ崎, 伊豆の国 and 伊豆ノ国."""
+    return "".join(map(_place_letter, re.sub("[大小]?字", "", text)))
+
+
+@lru_cache(maxsize=8192)
+def _place_letter(character: str) -> str:
+    return unicodedata.normalize("NFD", search_key(character).translate(_PLACE_FORMS))
+
+
+@cache
+def _usual_forms() -> dict[int, str]:
+    lines = VARIANTS_FILE.read_text("utf-8").splitlines()
+    groups = [*(line for line in lines if not line.startswith("#")), *_KANA_FORMS.split()]
+    forms = {ord(variant): group[0] for group in groups for variant in group[1:]}
+    # A stroke or a hook is no accent to Unicode, so only its name says that đ is a d.
+    for point in range(0xC0, 0x250):
+        name = unicodedata.name(chr(point))
+        if letter := re.fullmatch(r"LATIN SMALL LETTER ([A-Z]) WITH (?!SMALL).+", name):
+            forms[point] = letter[1].lower()
+    return forms | str.maketrans(_LATIN_SPELLINGS)
 
 
 def format_phone(digits: str) -> str:

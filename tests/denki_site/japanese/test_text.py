@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 
 from denki_site.japanese.text import (
+    VARIANTS_FILE,
     format_phone,
     format_postal_code,
     format_supply_point,
@@ -24,6 +25,12 @@ from tests.arbitrary import any_text, seeded
         "浜沢徳|濱澤德",
         "神田|\ufa19田",
         "辻|辻\U000e0100",
+        "太郎|太郞",
+        "奥間渋谷|奧間澁谷|奥間澀谷",
+        "鉄田|鐵田|鐡田",
+        "宮園禄|宮薗祿",
+        "ĐẶNG VĂN THỬ|Ðang Van Thu|dang van thu",
+        "Łukasz Søren Işık|LUKASZ SOREN ISIK",
         "佐々木|佐佐木",
         "ショウコ|シヨウコ",
         "ミヅキ|みずき",
@@ -35,8 +42,15 @@ def test_spellings_of_one_name_share_a_search_key(spellings):
     assert len({search_key(name) for name in spellings.split("|")}) == 1
 
 
+def test_every_form_in_the_table_of_variants_is_in_one_group_with_a_key_of_its_own():
+    groups = [line for line in VARIANTS_FILE.read_text("utf-8").splitlines() if line[0] != "#"]
+    assert len(groups) > 400
+    assert all(search_key(group) == group[0] * len(group) for group in groups)
+    assert len(set("".join(groups))) == len("".join(groups))
+
+
 def test_different_names_keep_different_keys():
-    names = ["ヒガ", "ヒカ", "比嘉", "比賀", "ハン", "パン", "バン"]
+    names = ["ヒガ", "ヒカ", "比嘉", "比賀", "ハン", "パン", "バン", *"庄荘連聯御禦才纔崎埼沖仲裕祐己巳已"]
     assert len(set(map(search_key, names))) == len(names)
 
 
