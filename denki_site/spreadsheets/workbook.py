@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import datetime, time
 from decimal import Decimal
@@ -11,6 +11,7 @@ from itertools import takewhile
 from typing import Any
 
 from openpyxl import load_workbook
+from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import from_excel
 
 from denki_site.spreadsheets.errors import SpreadsheetError
@@ -47,6 +48,7 @@ _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _FORMULA_WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+[0-9]+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)([0-9]+):[A-Z]+([0-9]+)["']""")
 
 # The classes of openpyxl's read-only sheets and cells are not public.
 Sheet = Any
@@ -89,15 +91,32 @@ def _read_the_one_table(sheets: list[Sheet], columns: Sequence[Column]) -> list[
 def _read_sheet(sheet: Sheet, header: Header, columns: Sequence[Column]) -> list[Row]:
     check_header(header, columns)
     rows_above = sum(1 for _ in takewhile(lambda line: line[0] <= header.number, _lines(sheet)))
-    _check_source(sheet, most_rows=rows_above + MAX_ROWS)
-    width = 1 + max(index for (index,) in header.positions.values())
-    return rows_under(header, _lines(sheet, start=header.number + 1, width=width), columns)
-
-
-def _check_source(sheet: Sheet, most_rows: int) -> None:
-    """Skim the sheet's XML, which is many times quicker than reading its cells."""
     with sheet._get_source() as source:
         xml = source.read()
+    _check_source(xml, most_rows=rows_above + MAX_ROWS)
+    width = 1 + max(index for (index,) in header.positions.values())
+    lines = _lines(sheet, start=header.number + 1, width=width)
+    return rows_under(header, _unmerged(lines, xml), columns)
+
+
+def _unmerged(lines: Iterable[Line], xml: bytes) -> Iterator[Line]:
+    """A cell merged down several rows is stored in the first alone, and is meant for them all."""
+    last_rows = {
+        (int(top), column_index_from_string(column.decode()) - 1): int(bottom)
+        for column, top, bottom in _MERGED.findall(xml)
+    }
+    running: dict[int, tuple[int, str]] = {}
+    for number, cells in lines:
+        for index, text in enumerate(cells if last_rows else ()):
+            if (number, index) in last_rows:
+                running[index] = last_rows[number, index], text
+            elif index in running and number <= running[index][0]:
+                cells[index] = running[index][1]
+        yield number, cells
+
+
+def _check_source(xml: bytes, most_rows: int) -> None:
+    """Skim the sheet's XML, which is many times quicker than reading its cells."""
     count = start = 0
     for row_end in _ROW_END.finditer(xml):
         count += _VALUE.search(xml, start, row_end.start()) is not None

@@ -110,3 +110,21 @@ def test_a_small_file_that_unpacks_to_a_huge_one_is_refused():
         member.writelines([bytes(1024 * 1024)] * 200)
     with pytest.raises(SpreadsheetError, match="200MB"):
         read(output.getvalue())
+
+
+def test_a_cell_merged_down_counts_in_each_of_its_rows_and_no_further():
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in [[*HEADINGS, "備考"], ["1月", 1, "甲"], ["2月"], [], ["3月", None, "乙"], ["4月"]]:
+        sheet.append(row)
+    for cells in ("B2:B5", "C2:D3"):
+        sheet.merge_cells(cells)
+    output = io.BytesIO()
+    book.save(output)
+
+    assert read(output.getvalue()) == [
+        (2, "1月", "1", "甲"),
+        (3, "2月", "1", "甲"),
+        (5, "3月", "1", "乙"),
+        (6, "4月", "", ""),
+    ]
