@@ -25,6 +25,7 @@ from denki_site.japanese.text import (
 )
 
 __all__ = [
+    "ConfirmationField",
     "CustomerNumberField",
     "EmailAddressField",
     "JapaneseDateField",
@@ -206,6 +207,40 @@ class WholeNumberField(TypedField):
                 f"{self.min_value:,}から{self.max_value:,}までの整数で入力してください。"
             )
         return number
+
+
+class Checkbox(forms.CheckboxInput):
+    """Sends what it vouches for, so that a tick left over from other answers counts for nothing."""
+
+    def __init__(self) -> None:
+        super().__init__(check_test=lambda value: value == "on")
+
+    def format_value(self, value: Any) -> None:
+        return None
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        return data.get(name)
+
+
+class ConfirmationField(PrintableField):
+    """A tick, cleaned to what it was offered for, or to `True` if it was offered for nothing."""
+
+    max_length = 300
+    widget = Checkbox
+
+    def offer(self, subject: str, *, ticked: bool) -> None:
+        self.widget.attrs["value"] = subject
+        self.widget.check_test = lambda value: ticked
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {}
+
+    def parse(self, text: str) -> Any:
+        return text == "on" or super().parse(text)
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        """An earlier confirmation is never taken back by hand: it lapses."""
+        return bool(data)
 
 
 def _invalid(message: str) -> ValidationError:

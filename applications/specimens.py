@@ -4,6 +4,7 @@ from datetime import date
 from random import Random
 from typing import Any
 
+from applications import postal
 from applications.particulars import Answers, settle
 from applications.particulars.own import is_move_in
 from eligibility.edition import Edition, Question
@@ -37,6 +38,11 @@ def _usual_answer(edition: Edition, question: Question, so_far: Answers) -> Any:
             return "見本"
 
 
+def _municipality_in(area: str) -> str:
+    names = (place.address for place in postal.municipalities())
+    return next((name for name in names if name.startswith(area)), area)
+
+
 def customer(
     edition: Edition,
     *,
@@ -54,7 +60,9 @@ def customer(
     answers |= given
     surname, surname_kana = random.choice(SURNAMES)
     (first, first_kana), (other, other_kana) = random.sample(GIVEN_NAMES, 2)
-    postal_code, town = place or ("0000000", f"{edition.area.inside[0]}見本町")
+    postal_code, town = place or ("0000000", f"{_municipality_in(edition.area.inside[0])}見本町")
+    if answers.get("name") == f"{surname} {other}":
+        other, other_kana = first, first_kana
     made_up = {
         "name": f"{surname} {first}",
         "kana": f"{surname_kana} {first_kana}",
@@ -78,4 +86,6 @@ def customer(
         "move_in_date": today.isoformat() if is_move_in(edition, answers) else None,
         **{f"paper_{paper.code}": True for paper in edition.papers},
     }
+    if not place:
+        made_up["address_confirmed"] = True  # An edition may name an area that has no such town.
     return settle(edition, made_up | answers)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from enum import StrEnum
 
+from denki_site.japanese.text import place_key
 from eligibility.edition import Edition
 from eligibility.edition.supply import PREFECTURE
 
@@ -28,11 +29,7 @@ def locate(edition: Edition, *, postal_code: str, address: str) -> Coverage:
 
 def _lies_in(address: str, places: list[str]) -> bool:
     without_district = [TOWN_IN_A_DISTRICT.sub(r"\1\2", place) for place in places]
-    return _plain(address).startswith(tuple(map(_plain, places + without_district)))
-
-
-def _plain(address: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", address).split()).replace("ヶ", "ケ")
+    return place_key(address).startswith(tuple(map(place_key, places + without_district)))
 
 
 def _digits(postal_code: str) -> str:

@@ -34,6 +34,9 @@ def hints(form: StepForm) -> dict[str, str]:
     said |= {key: _caution(problems[key]) for key in problems.keys() & form.fields.keys()}
     if "bill_name" in form.fields and (caution := checks.bill_name_caution(answers)):
         said["bill_name"] = _caution(f"{caution.title}。{caution.next_step}")
+    late = checks.late_move_in_caution(edition, answers, today=today)
+    if late and "move_in_date" in said:
+        said["move_in_date"] += _caution(f"{late.title}。年月をお確かめください。")
     if isinstance(form, BillingForm) and not problems:
         said["estimate"] = _billing(edition, answers, today)
     return said

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+from applications.particulars.addresses import completed
 from applications.particulars.from_edition import from_paper, from_question, usage
 from applications.particulars.own import HOLDER, STAFF_CHECKS, SUPPLY, VISITOR
 from applications.particulars.particular import Answers, Part, Particular
@@ -40,13 +41,19 @@ def catalogue(edition: Edition) -> Mapping[str, Particular]:
 
 
 def settle(edition: Edition, answers: Answers) -> dict[str, Any]:
-    """The answers that count: none to a question that is not asked, and no blanks."""
-    given = {key: value for key, value in answers.items() if value not in (None, "")}
+    """The answers that count: none to a question that is not asked, no blanks, nothing lapsed."""
+    given = {each.key: each.if_blank for each in edition.form_questions if each.if_blank} | {
+        key: value for key, value in answers.items() if value not in (None, "")
+    }
     settled = dict(in_play(edition, given))
     questions = {question.key for question in edition.questions}
     for key, particular in catalogue(edition).items():
         if key in given and key not in questions and particular.asked(edition, settled):
-            settled[key] = given[key]
+            doubt = particular.confirms
+            if not doubt:
+                settled[key] = given[key]
+            elif confirmation := doubt.confirmation(given[key], settled):
+                settled[key] = confirmation
     if settled.get("supply_same") == "yes":
         settled |= {f"supply_{key}": settled[key] for key in ADDRESS_KEYS if key in settled}
     return settled
@@ -54,6 +61,7 @@ def settle(edition: Edition, answers: Answers) -> dict[str, Any]:
 
 def revise(edition: Edition, stored: Answers, wanted: Answers) -> dict[str, Any]:
     """The stored answers with only what `wanted` changes, whatever is asked of new customers."""
+    wanted = {**wanted, **completed(wanted, apart_from=stored)}
     before, after = settle(edition, stored), settle(edition, wanted)
     changed = {key for key in {*before, *after} if before.get(key) != after.get(key)}
     kept = {key: value for key, value in stored.items() if key not in changed}

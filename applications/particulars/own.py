@@ -1,11 +1,13 @@
 """What every application asks, whatever the offer."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 
 from django.db.models import TextChoices
 
 from applications import fields
+from applications.particulars import addresses
 from applications.particulars.particular import Answers, Part, Particular, never, one_of
 from denki_site.japanese.dates import long_date, wareki
 from denki_site.japanese.text import format_phone, format_postal_code, format_supply_point
@@ -66,10 +68,34 @@ def _show_birth_date(iso: str) -> str:
     return f"{_show_date(iso)}（{wareki(date.fromisoformat(iso)).partition('年')[0]}年）"
 
 
+def _confirmations(make: Callable[..., Particular], prefix: str, whose: str) -> list[Particular]:
+    return [
+        make(
+            key=doubt.key,
+            label=f"{whose}{label}",
+            question=f"{whose}{question}",
+            make_field=fields.ConfirmationField,
+            show=lambda subject: "このままで正しいことを確認済み",
+            required=never,
+            clerical=True,
+            confirms=doubt,
+        )
+        for doubt, label, question in (
+            (
+                addresses.mismatch(prefix),
+                "郵便番号と市区町村",
+                "郵便番号も住所も、このままで正しいことを確かめた",
+            ),
+            (addresses.no_number(prefix), "番地のない住所", "住所には番地がないことを確かめた"),
+        )
+    ]
+
+
 _holder = partial(Particular, part=Part.HOLDER)
 _visitor = partial(Particular, part=Part.VISITOR, asked=is_represented)
 _supply = partial(Particular, part=Part.SUPPLY)
 _elsewhere = partial(_supply, asked=_is_elsewhere, shown_when=[{"supply_same": ["no"]}])
+_place = partial(_elsewhere, respelt=addresses.is_supplied_as_before)
 _bill = partial(_supply, group="検針票・メーターの内容", asked=is_switch, clerical=True)
 
 HOLDER = [
@@ -117,7 +143,7 @@ HOLDER = [
         make_field=fields.PostalCodeField,
         show=format_postal_code,
         clerical=True,
-        attrs={"data-fills": "address", **SHORT},
+        attrs={"data-fills": "address", "data-building": "building", **SHORT},
     ),
     _holder(
         key="address",
@@ -126,6 +152,7 @@ HOLDER = [
         make_field=fields.PrintableField,
         clerical=True,
     ),
+    *_confirmations(_holder, "", ""),
     _holder(
         key="building",
         label="建物名・部屋番号",
@@ -196,21 +223,22 @@ SUPPLY = [
         clerical=True,
         **one_of([("yes", "ご契約者の住所と同じ"), ("no", "別の住所")]),
     ),
-    _elsewhere(
+    _place(
         key="supply_postal_code",
         label="ご使用場所の郵便番号",
         help="7桁を入れると、住所が入ります。",
         make_field=fields.PostalCodeField,
         show=format_postal_code,
-        attrs={"data-fills": "supply_address", **SHORT},
+        attrs={"data-fills": "supply_address", "data-building": "supply_building", **SHORT},
     ),
-    _elsewhere(
+    _place(
         key="supply_address",
         label="ご使用場所の住所",
         help="番地まで入力します。",
         make_field=fields.PrintableField,
     ),
-    _elsewhere(
+    *_confirmations(_elsewhere, "supply_", "ご使用場所の"),
+    _place(
         key="supply_building",
         label="ご使用場所の建物名・部屋番号",
         make_field=fields.PrintableField,

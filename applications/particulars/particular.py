@@ -2,7 +2,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from django import forms
 from django.db.models import TextChoices
@@ -31,6 +31,17 @@ def never(edition: Edition, answers: Answers) -> bool:
     return False
 
 
+class Confirmable(Protocol):
+    """Something doubtful in other answers, for which staff can vouch."""
+
+    @property
+    def about(self) -> tuple[str, ...]: ...
+
+    def subject(self, answers: Answers) -> str: ...
+
+    def confirmation(self, given: object, answers: Answers) -> str: ...
+
+
 @dataclass(frozen=True)
 class Particular:
     key: str
@@ -47,7 +58,14 @@ class Particular:
     shown_when: list[dict[str, list[str]]] | None = None
     # May be corrected by amendment, without a new consent.
     clerical: bool = False
+    # Given the answers before and after: whether a change to it only writes the same thing anew.
+    respelt: Callable[[Answers, Answers], bool] | None = None
+    confirms: Confirmable | None = None
     attrs: Mapping[str, str] = field(default_factory=dict)
+
+    def is_clerical(self, before: Answers, after: Answers) -> bool:
+        """Whether this change to it can do without a new consent."""
+        return self.clerical or bool(self.respelt and self.respelt(before, after))
 
     def form_field(self, *, required: bool) -> forms.Field:
         made = self.make_field(

@@ -66,7 +66,7 @@ def readings(kanjidic: Path, groups: list[str]) -> dict[str, str]:
         kanji, code, *words = line.partition("{")[0].split()
         if int(code, 16) >= FIRST_RARE_JIS_CODE and not any(w[0] == "G" for w in words):
             continue
-        whole, rest, in_names = [], [], False
+        whole, rest, in_names = list[str](), list[str](), False
         for word in words:
             in_names |= word == "T1"
             if not word.isascii():

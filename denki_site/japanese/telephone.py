@@ -10,6 +10,11 @@ def dialled(text: str) -> str:
     return re.sub(r"^\+810?", "0", re.sub(r"[-().・。]", "", compact(text)))
 
 
+def is_mobile(digits: str) -> bool:
+    """0800 is a free-call prefix."""
+    return re.fullmatch(r"0(?!800)[6-9]0[0-9]{8}", digits) is not None
+
+
 def parse_phone(text: str) -> str:
     """Raises `ValueError`, saying in Japanese how to put it right."""
     digits = dialled(text)

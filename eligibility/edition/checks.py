@@ -49,6 +49,8 @@ def _conditions(edition: Edition) -> Iterator[str]:
     for index, question in enumerate(edition.questions):
         earlier = edition.questions[:index]
         yield from _refers(f"questions[{question.key}].when", question.when, earlier, "前の質問")
+        path = f"questions[{question.key}].mobile_when"
+        yield from _refers(path, question.mobile_when, earlier, "前の質問")
     for finding in edition.findings:
         scope = precheck if finding.stops else every
         yield from _refers(f"findings[{finding.code}].when", finding.when, *scope)

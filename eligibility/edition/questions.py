@@ -10,6 +10,8 @@ from eligibility.edition.base import Key, OptionalText, Part, Text, Texts, Value
 RESERVED_KEYS = frozenset(
     {
         *("name", "kana", "birth_date", "phone", "email", "postal_code", "address", "building"),
+        *("address_confirmed", "address_unnumbered"),
+        *("supply_address_confirmed", "supply_address_unnumbered"),
         *("identity_document", "channel"),
         *("visitor_name", "visitor_kana", "visitor_birth_date", "visitor_relation"),
         *("supply_same", "supply_postal_code", "supply_address", "supply_building"),
@@ -36,6 +38,8 @@ class Question(Part):
     minimum: int | None = None
     maximum: int | None = None
     when: Condition = ALWAYS
+    if_blank: Value | None = None
+    mobile_when: Condition = NEVER
     clerical: bool = False
     step: Literal["supply", "billing"] = "supply"
     group: OptionalText = ""
@@ -57,6 +61,10 @@ class Question(Part):
             raise ValueError("integer の質問には、minimum と、それ以上の maximum が必要です。")
         if self.clerical and self.kind not in ("text", "phone"):
             raise ValueError("clerical にできるのは、kind が text か phone の質問だけです。")
+        if self.if_blank and (self.required or not self.accepts(self.if_blank)):
+            raise ValueError("if_blank には、任意の choice の質問で、choices の value を書きます。")
+        if self.mobile_when.root and self.kind != "phone":
+            raise ValueError("mobile_when は、kind が phone の質問にだけ書けます。")
         return self
 
     @property

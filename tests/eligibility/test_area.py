@@ -8,6 +8,9 @@ from eligibility.shipped import shipped_edition
     ("offer", "postal_code", "address", "coverage"),
     [
         ("au-okinawa", "9012131", "沖縄県浦添市牧港", "inside"),
+        ("au-okinawa", "9012131", "沖繩県浦添市牧港", "inside"),
+        ("iida-chugoku", "7300041", "廣島県廣島市中区小町", "inside"),
+        ("shiki-tokyo", "4102211", "静岡県伊豆ノ国市長岡", "inside"),
         ("au-okinawa", "907-0012", "沖縄県石垣市美崎町", "confirm"),
         ("au-okinawa", "9013108", "沖縄県島尻郡久米島町比嘉", "confirm"),
         ("au-okinawa", "9013401", "沖縄県島尻郡座間味村阿佐", "inside"),

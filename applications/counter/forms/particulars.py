@@ -8,19 +8,19 @@ from typing import Any
 
 from django import forms
 
-from applications import checks, postal, queries
+from applications import checks, queries
 from applications.counter.forms.base import Case, PhotoSlot, StepForm
 from applications.errors import SupplyPointTaken
+from applications.fields import ConfirmationField
 from applications.models import Attachment
 from applications.particulars import Part, Particular, catalogue, settle
+from applications.particulars.addresses import completed
 from applications.particulars.from_edition import as_typed
 from applications.particulars.own import is_switch
 from applications.particulars.particular import as_answer
 from eligibility.conditions import Condition
 from eligibility.edition import Edition, Finding
 from eligibility.precheck import Outcome, decide
-
-ADDRESSES = {"address": "postal_code", "supply_address": "supply_postal_code"}
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class Item:
     visible: bool
     remarks: list[Remark]
     photo_slot: PhotoSlot | None
+    # Each with the keys of the answers that it vouches for.
+    confirmations: list[tuple[forms.BoundField, str]]
 
 
 class ParticularsForm(StepForm):
@@ -69,11 +71,9 @@ class ParticularsForm(StepForm):
     def clean(self) -> None:
         edition = self.case.edition
         given = {key: as_answer(value) for key, value in self.cleaned_data.items()}
-        for key, code_key in ADDRESSES.items():
-            if given.get(key):
-                given[key] = postal.complete_address(given.get(code_key, ""), given[key])
         untouched = self._untouched()
         given |= {key: self.case.standing.get(key) for key in untouched}
+        given |= completed(given, apart_from=self.case.standing)
         self.settled = settle(edition, {**self.case.earlier, **given})
         self.answers = {k: v for k, v in self.settled.items() if k in self.particulars}
         for key, particular in self.particulars.items():
@@ -114,9 +114,20 @@ class ParticularsForm(StepForm):
                 visible=particular.asked(self.case.edition, self.settled),
                 remarks=list(self._remarks_under(key)),
                 photo_slot=self.photo_slots.get(key),
+                confirmations=list(self._confirmations_under(key)),
             )
             for key, particular in self.particulars.items()
+            if not particular.confirms
         ]
+
+    def _confirmations_under(self, answer: str) -> Iterator[tuple[forms.BoundField, str]]:
+        """Offered only while there is something to confirm, so the usual page has none."""
+        for key, particular in self.particulars.items():
+            doubt, field = particular.confirms, self.fields[key]
+            if doubt and doubt.about[-1] == answer and (subject := doubt.subject(self.settled)):
+                assert isinstance(field, ConfirmationField)
+                field.offer(self.settled.get(key, subject), ticked=key in self.settled)
+                yield self[key], " ".join(doubt.about)
 
     def _remarks_under(self, key: str) -> Iterator[Remark]:
         for finding in self.case.edition.findings:

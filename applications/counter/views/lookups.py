@@ -19,7 +19,16 @@ from denki_site.forms import submitted
 def addresses(request: SignedInRequest) -> HttpResponse:
     """A POST, to keep a postal code out of the URL."""
     places = postal.places(request.POST.get("code", "")[:20])
-    return JsonResponse({"addresses": [place.address for place in places]})
+    typed = request.POST.get("address", "")[:400]
+    address = postal.parse(request.POST.get("previous_code", "")[:20], typed)
+    return JsonResponse(
+        {
+            "addresses": [place.address for place in places],
+            "buildings": [place.building for place in places],
+            # The part of what is typed that another town would replace.
+            "town": typed.removesuffix(address.after_town) if address.knows_town else "",
+        }
+    )
 
 
 @counter_only

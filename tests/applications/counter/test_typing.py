@@ -28,7 +28,15 @@ def test_a_birth_date_is_echoed_in_both_calendars_with_the_age(clerk):
 
 @pytest.mark.parametrize(
     ("bill_name", "words"),
-    [("比嘉太郎 2F", "お名前以外の表記"), ("比嘉", "名字だけ"), ("比嘉 花子", "お名前と違います")],
+    [
+        ("比嘉太郎 2F", "お名前以外の表記"),
+        ("比嘉太郎（母屋）", "お名前以外の表記"),
+        ("比嘉", "名字だけ"),
+        ("比嘉 様", "名字だけ"),
+        ("比嘉 花子", "お名前と違います"),
+        ("比嘉 太郎丸", "お名前と違います"),
+        ("比嘉 太", "お名前と違います"),
+    ],
 )
 def test_a_bill_name_that_would_bounce_must_be_confirmed(clerk, bill_name, words):
     clerk.reach("supply")
@@ -52,7 +60,7 @@ def test_a_delegate_too_young_by_birth_date_is_stopped(clerk):
     ("address", "step"),
     [
         ("沖縄県浦添市牧港", "holder"),
-        ("東京都千代田区一番町", "holder"),
+        ("沖縄県浦添市牧港5丁目", "holder"),
         ("沖縄県浦添市牧港９", "supply"),
         ("沖縄県浦添市牧港九丁目九十九番", "supply"),
         ("沖縄県浦添市牧港無番地", "supply"),

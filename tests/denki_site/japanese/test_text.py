@@ -50,7 +50,8 @@ def test_every_form_in_the_table_of_variants_is_in_one_group_with_a_key_of_its_o
 
 
 def test_different_names_keep_different_keys():
-    names = ["ヒガ", "ヒカ", "比嘉", "比賀", "ハン", "パン", "バン", *"庄荘連聯御禦才纔崎埼沖仲裕祐己巳已"]
+    names = ["ヒガ", "ヒカ", "比嘉", "比賀", "ハン", "パン", "バン"]
+    names += "庄荘連聯御禦才纔崎埼沖仲裕祐己巳已"
     assert len(set(map(search_key, names))) == len(names)
 
 
