@@ -1,85 +1,8 @@
-// Help with typing: readings, addresses and long numbers.
+// Help with typing: readings, addresses, long numbers and confirmations.
 
-import { post } from "../server.js";
-
-const form = document.getElementById("wizard");
-const inputFor = (key) => form.querySelector(`[data-key="${key}"] input`);
-const digitsOf = (text) => text.normalize("NFKC").replace(/[^0-9]/g, "");
-const toKatakana = (text) => text.replace(/[ぁ-ゖ]/g, (kana) => String.fromCharCode(kana.charCodeAt(0) + 0x60));
-
-function fill(input, value) {
-  input.value = value;
-  input.dispatchEvent(new Event("input", { bubbles: true }));
-}
-
-function noteUnder(input, className) {
-  const note = Object.assign(document.createElement("div"), { className, ariaLive: "polite" });
-  input.after(note);
-  return note;
-}
-
-// The IME shows a name in kana before converting it; that reading is offered until it is edited by hand.
-function offerReading(name) {
-  const kana = inputFor(name.dataset.reading);
-  let offered = name.value ? null : "";
-  let reading = "";
-  const offer = (text) => {
-    if (kana.value === offered) fill(kana, (offered = text));
-  };
-  name.addEventListener("compositionupdate", ({ data }) => {
-    // Letters at the end are a syllable half typed in romaji.
-    const typed = data.match(/^([ぁ-ゖァ-ヺー\s]+)[a-zａ-ｚ]*$/)?.[1];
-    if (typed) reading = typed + (/[^nｎ][nｎ]$/.test(data) ? "ん" : "");
-  });
-  name.addEventListener("compositionend", ({ data }) => {
-    if (data) offer(offered + toKatakana(reading).replace(/\s/g, " "));
-    reading = "";
-  });
-  name.addEventListener("input", ({ data, inputType, isComposing }) => {
-    if (!name.value && !isComposing && inputType !== "deleteCompositionText") {
-      if (!kana.value) offered = "";
-      offer("");
-    } else if (inputType === "insertText" && /^\s$/.test(data)) {
-      offer(`${offered} `);
-    }
-  });
-}
-
-function fillAddress(code) {
-  const address = inputFor(code.dataset.fills);
-  const note = noteUnder(code, "addresses choices hint");
-  let asked = digitsOf(code.value);
-  let filled = "";
-  const use = (text) => {
-    fill(address, (filled = text));
-    address.focus();
-    address.setSelectionRange(text.length, text.length);
-    note.replaceChildren();
-  };
-  const button = (text) =>
-    Object.assign(document.createElement("button"), {
-      type: "button",
-      className: "button",
-      textContent: text,
-      onclick: () => use(text),
-    });
-  const lookUp = async ({ isComposing }) => {
-    const digits = digitsOf(code.value);
-    if (isComposing || digits === asked) return;
-    asked = digits;
-    note.replaceChildren();
-    if (digits.length !== 7) return;
-    const response = await post(form.dataset.addresses, new URLSearchParams({ code: digits }));
-    const found = response?.ok ? (await response.json()).addresses : null;
-    if (digits !== asked) return;
-    if (!found) note.textContent = "今は住所を調べられません。そのまま入力してください。";
-    else if (!found.length) note.textContent = "この番号の住所は見つかりません。住所はそのまま入力できます。";
-    else if (found.length === 1 && address.value === filled) use(found[0]);
-    else if (!found.some((each) => address.value.startsWith(each))) note.append(...found.map(button));
-  };
-  code.addEventListener("input", lookUp);
-  code.addEventListener("compositionend", lookUp);
-}
+import { fillAddress } from "./addresses.js";
+import { digitsOf, fill, form, inputFor, noteUnder } from "./inputs.js";
+import { offerReading } from "./kana.js";
 
 function groupDigits(input) {
   const sizes = input.dataset.groups.split(" ").map(Number);
@@ -105,6 +28,16 @@ function groupDigits(input) {
   regroup();
 }
 
+// A tick vouches for what was typed when it was given. The server offers a new box if one is needed.
+function letLapse(confirmation) {
+  const lapse = () => {
+    confirmation.querySelector("input").checked = false;
+    confirmation.hidden = "once" in confirmation.dataset;
+  };
+  for (const key of confirmation.dataset.lapses.split(" ")) inputFor(key).addEventListener("input", lapse);
+}
+
+form.querySelectorAll("[data-lapses]").forEach(letLapse);
 form.querySelectorAll("[data-reading]").forEach(offerReading);
 form.querySelectorAll("[data-fills]").forEach(fillAddress);
 form.querySelectorAll("[data-groups]").forEach(groupDigits);
