@@ -62,11 +62,13 @@ def places(postal_code: str) -> list[Place]:
     found = []
     for entry in (first, *first.alternates):
         note = getattr(entry, "note", None) or ""
+        # The list of offices spells some municipalities another way (須惠町).
+        city = _spellings().get(place_key(entry.prefecture + entry.city), entry.city)
         if floor := FLOOR.fullmatch(fold_width(note)):
-            found.append(_tower(entry.prefecture, entry.city, entry.neighborhood, floor[1] or ""))
+            found.append(_tower(entry.prefecture, city, entry.neighborhood, floor[1] or ""))
         else:
-            towns = _towns(digits, entry.city, entry.neighborhood, note)
-            found += [Place(entry.prefecture, entry.city, town) for town in towns]
+            towns = _towns(digits, city, entry.neighborhood, note)
+            found += [Place(entry.prefecture, city, town) for town in towns]
     return list(dict.fromkeys(found))
 
 
@@ -74,6 +76,11 @@ def places(postal_code: str) -> list[Place]:
 def municipalities() -> list[Place]:
     rows = _query("SELECT DISTINCT prefecture, city FROM postal_data")
     return [Place(prefecture, city, "") for prefecture, city in rows]
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    return {place_key(place.address): place.city for place in municipalities()}
 
 
 @lru_cache(maxsize=64)

@@ -43,6 +43,8 @@ def test_a_condition_needs_every_key_of_any_one_table():
         ('"12-31"', '"02-30"', "schedule.closed_every_year[1]"),
         ('key = "is_holder"', 'key = "phone"', "key「phone」は申込書が使う"),
         ('key = "bill_delivery"', 'key = "is_holder"', "questions[is_holder]: 同じ名前が2回"),
+        ('key = "bill_delivery"', 'key = "bill_delivery"\nif_blank = "web"', "if_blank には"),
+        ('step = "billing"', 'mobile_when = { is_holder = ["no"] }', "kind が phone の質問"),
         ('kind = "action"', 'kind = "stop"', "findings[not_the_holder].kind: 使える値は"),
         ('is_holder = ["no"]', 'is_holder = ["nope"]', "「is_holder」に「nope」はありません"),
         ('is_holder = ["no"]', 'is_holder = "no"', "findings[not_the_holder].when.is_holder"),
