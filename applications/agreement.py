@@ -5,7 +5,7 @@ Consents store these shapes for years: add keys, but never change the meaning of
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from django.conf import settings
 
@@ -81,6 +81,7 @@ class Snapshot(TypedDict):
     photographs: list[Photographed]
     explained_by: str
     sections_shown: dict[str, str]  # section id → when it came into view
+    reading_seconds: NotRequired[int | None]  # from opening the disclosure to leaving it
     device: str
     network_address: str
 
@@ -96,6 +97,13 @@ class Signing:
     sections_shown: dict[str, str]
     device: str = ""
     network_address: str = ""
+    reading_seconds: int | None = None
+
+
+def unshown(snapshot: Snapshot) -> list[Section]:
+    """The parts of the disclosure that never came onto the screen."""
+    seen = snapshot["sections_shown"]
+    return [each for each in snapshot["shown"]["disclosure"] if each["id"] not in seen]
 
 
 def planned_dates(edition: Edition, answers: Answers, *, today: date) -> Timeline:

@@ -14,3 +14,14 @@ register.filter("supply_point", text.format_supply_point)
 @register.filter
 def commas(number: int) -> str:
     return f"{number:,}"
+
+
+@register.filter
+def under(cells: list[str], headings: list[str]) -> list[tuple[str, str]]:
+    return list(zip(headings, cells, strict=True))
+
+
+@register.filter
+def minutes_and_seconds(seconds: int) -> str:
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes}分{rest}秒" if minutes else f"{rest}秒"

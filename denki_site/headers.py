@@ -29,5 +29,5 @@ class PrivacyMiddleware(MiddlewareMixin):
         response.setdefault("X-Robots-Tag", "noindex, nofollow")
         if response.get("Content-Type") == "application/pdf":
             # A browser's own PDF viewer is an embedded object, which the pages' policy forbids.
-            response["Content-Security-Policy"] = "frame-ancestors 'none'"
+            response.setdefault("Content-Security-Policy", "frame-ancestors 'none'")
         return response

@@ -108,6 +108,7 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
     "denki_site.accounts.middleware.SignInMiddleware",
     "denki_site.accounts.tablet.middleware.TabletMiddleware",
+    "applications.counter.viewer.ViewerMiddleware",
 ]
 
 ROOT_URLCONF = "denki_site.urls"

@@ -30,6 +30,7 @@ class Table(TypedDict):
     head: list[str]
     rows: list[list[str]]
     numeric: NotRequired[list[int]]
+    folded: NotRequired[bool]  # for looking up: closed on a screen, and whole on paper
 
 
 class Facts(TypedDict):
@@ -37,6 +38,7 @@ class Facts(TypedDict):
 
     type: Literal["facts"]
     rows: list[list[str]]
+    folded: NotRequired[bool]
 
 
 class Blanks(TypedDict):

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 
 from eligibility import price_tables
-from eligibility.blocks import Block, Section
+from eligibility.blocks import Block, Facts, Section, Table
 from eligibility.edition import Edition, Paper
 from eligibility.edition.clauses import Clause, Insert
 from eligibility.quote import Fee
@@ -137,10 +137,12 @@ def _blocks(edition: Edition, clauses: Iterable[Clause]) -> Iterator[Block]:
         if clause.items:
             yield {"type": "list", "items": list(clause.items), "ordered": clause.ordered}
         if clause.facts:
-            yield {"type": "facts", "rows": [list(row) for row in clause.facts]}
+            facts: Facts = {"type": "facts", "rows": [list(row) for row in clause.facts]}
+            yield facts | {"folded": True} if clause.folded else facts
         if table := clause.table:
             head, rows = list(table.head), [list(row) for row in table.rows]
-            yield {"type": "table", "caption": table.caption, "head": head, "rows": rows}
+            drawn: Table = {"type": "table", "caption": table.caption, "head": head, "rows": rows}
+            yield drawn | {"folded": True} if clause.folded else drawn
         if clause.insert:
             yield from _inserted(edition, clause.insert)
         if clause.note:
@@ -161,7 +163,7 @@ def _inserted(edition: Edition, name: Insert) -> Iterator[Block]:
         case "points" if tariff.points:
             yield price_tables.points_table(tariff.points)
         case "example" if bill := worked_example(tariff):
-            yield price_tables.bill_table(tariff, bill, total_label="ご請求金額")
+            yield price_tables.bill_table(tariff, bill, total_label="ご請求金額") | {"folded": True}
 
 
 def _parties(edition: Edition) -> Block:

@@ -1,23 +1,29 @@
-"""What a shop's home page lists."""
+"""What a shop's home page lists, and what its search finds."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import islice
 
 from django.db.models import Q, QuerySet
 from django.utils.timezone import localdate, localtime
 
 from applications.counter.wizard.progress import Progress
-from applications.counter.wizard.steps import HOLDER, SCREENS, STAGES, VERDICT
+from applications.counter.wizard.steps import HOLDER, SCREENS, STAGES, STEPS, VERDICT
 from applications.counter.wizard.storage import DraftStorage
 from applications.models import Application, Draft, Status
 from denki_site.accounts.models import Shop
 from denki_site.japanese.telephone import dialled
+from denki_site.japanese.text import search_key
 from eligibility.catalogue import edition_in_force
 from eligibility.edition import Edition
 from eligibility.models import load_edition
 from eligibility.precheck import Outcome, Verdict, decide
 
-MOST_DRAFTS = 200
+MOST_DRAFTS = 50
+MOST_FOUND = 50
+_TYPED = "wizard__step_data"
 
 
 @dataclass(frozen=True)
@@ -40,19 +46,38 @@ def verdict_of(progress: Progress) -> Verdict:
     return decide(progress.draft.terms, progress.case(VERDICT).earlier)
 
 
-def unfinished(shop: Shop, now: datetime) -> list[Unfinished]:
-    """Drafts worth resuming: not those never begun, nor those of customers turned away."""
+def holds_particulars(progress: Progress) -> bool:
+    """Whether more would be lost with the draft than the taps of a pre-check."""
+    return any(progress.typed(step) for step in STEPS.values() if step not in SCREENS)
+
+
+def _begun(shop: Shop) -> QuerySet[Draft]:
     states = set(Draft.State) - {Draft.State.FINISHED}
     drafts = Draft.objects.filter(shop=shop, state__in=states, application=None)
-    found = []
-    for draft in drafts.order_by("-updated_at")[:MOST_DRAFTS]:
+    return drafts.filter(**{f"{_TYPED}__has_key": SCREENS[0].name}).order_by("-updated_at")
+
+
+def _worth_resuming(drafts: QuerySet[Draft], now: datetime) -> Iterator[Unfinished]:
+    """Not those of customers who were turned away before anything was typed."""
+    for draft in drafts.iterator(MOST_DRAFTS):
         progress = progress_of(draft, localdate(now))
         verdict = verdict_of(progress)
-        if progress.typed(SCREENS[0]) and verdict.outcome != Outcome.INELIGIBLE:
+        is_open = progress.typed(SCREENS[0]) and verdict.outcome != Outcome.INELIGIBLE
+        if is_open or draft.ticket or holds_particulars(progress):
             reasons = "、".join(reason.title for reason in verdict.reasons)
             standing = reasons or f"「{STAGES[progress.first_incomplete.stage]}」から再開"
-            found.append(Unfinished(draft, progress.typed_value(HOLDER, "name")[:40], standing))
-    return found
+            yield Unfinished(draft, progress.typed_value(HOLDER, "name")[:40], standing)
+
+
+def unfinished(shop: Shop, now: datetime) -> list[Unfinished]:
+    """The latest drafts that are not parked, and one more if there are more."""
+    drafts = _begun(shop).exclude(state=Draft.State.PARKED)
+    return list(islice(_worth_resuming(drafts, now), MOST_DRAFTS + 1))
+
+
+def parked(shop: Shop, now: datetime) -> list[Unfinished]:
+    drafts = _begun(shop).filter(state=Draft.State.PARKED)
+    return list(islice(_worth_resuming(drafts, now), MOST_DRAFTS + 1))
 
 
 def returned(shop: Shop) -> QuerySet[Application]:
@@ -65,8 +90,32 @@ def taken_today(shop: Shop, now: datetime) -> QuerySet[Application]:
 
 
 def find(shop: Shop, typed: str) -> QuerySet[Application]:
-    """By receipt number or telephone number."""
-    digits = dialled(typed)
-    if not (digits.isascii() and digits.isdigit()):
-        return Application.objects.none()
-    return Application.objects.filter(Q(number=digits) | Q(phone=digits), shop=shop).order_by("-pk")
+    """By receipt number, telephone number, or any part of the holder's name or its reading."""
+    digits, key = dialled(typed), search_key(typed)
+    if digits.isascii() and digits.isdigit():
+        wanted = Q(number=digits) | Q(phone=digits)
+    else:
+        # One shop's applications are few enough to read through.
+        wanted = Q(name_key__contains=key) | Q(kana_key__contains=key) if key else Q(pk__in=[])
+    return Application.objects.filter(wanted, shop=shop).order_by("-pk")[:MOST_FOUND]
+
+
+def find_drafts(shop: Shop, typed: str, now: datetime) -> list[Unfinished]:
+    """By ticket number, or by the name, reading or telephone number typed so far."""
+    digits, key = dialled(typed), search_key(typed)
+    ticket = re.fullmatch(r"(?:整理番号)?0*([0-9]{1,9})番?", digits)
+    holder = f"{_TYPED}__{HOLDER.name}"
+    found = []
+    for pk, number, typing in _begun(shop).values_list("pk", "ticket", holder):
+        name, kana, phone = (
+            "".join((typing or {}).get(f"{HOLDER.name}-{each}", []))
+            for each in ("name", "kana", "phone")
+        )
+        is_named = key and any(key in search_key(each) for each in (name, kana))
+        if (
+            is_named
+            or (phone and dialled(phone) == digits)
+            or (ticket and int(ticket[1]) == number)
+        ):
+            found.append(pk)
+    return list(_worth_resuming(_begun(shop).filter(pk__in=found[:MOST_FOUND]), now))

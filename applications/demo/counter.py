@@ -46,6 +46,7 @@ def signing_for(
             for code in (agreement.MAIN_SIGNATURE, *shown["pledges"])
         },
         sections_shown={section["id"]: moment for section in shown["disclosure"]},
+        reading_seconds=Random(shown["signer"]).randrange(240, 720),
         device="見本データ",
     )
     return replace(signing, **changes)

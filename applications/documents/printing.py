@@ -1,4 +1,4 @@
-"""Several documents as one file for the printer."""
+"""Documents that Denki made, as one file for the printer or as pictures for a screen."""
 
 import io
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ from denki_site.accounts.models import User
 
 # pdfium may be used by one thread at a time.
 _pdfium = Lock()
+# 130 dots an inch, at which 8 pt type can be read.
+SCREEN_SCALE = 1.8
 
 
 def stack(*, documents: Sequence[Document], by: User) -> bytes:
@@ -34,3 +36,17 @@ def stack(*, documents: Sequence[Document], by: User) -> bytes:
                 pile.new_page(*pile.get_page_size(0)).close()
         pile.save(output)
     return output.getvalue()
+
+
+def pictures(content: bytes) -> list[bytes]:
+    """Each page as a JPEG."""
+    drawn = []
+    with _pdfium, pdfium.PdfDocument(content) as document:
+        for page in document:
+            output, bitmap = io.BytesIO(), page.render(scale=SCREEN_SCALE)
+            bitmap.to_pil().save(output, "JPEG", quality=60)
+            # Closed here, under the lock, and not by the collector in some other thread.
+            bitmap.close()
+            page.close()
+            drawn.append(output.getvalue())
+    return drawn

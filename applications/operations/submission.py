@@ -1,6 +1,7 @@
 """Turning a signed draft into an application."""
 
 import secrets
+from collections.abc import Iterator
 from datetime import date, datetime
 
 from django.conf import settings
@@ -24,6 +25,12 @@ SIGNED_ON_PAPER = checks.Caution(
     "signed_on_paper",
     "紙に署名されています",
     "写真に署名があり、用紙の照合番号がこの申込のものと同じであることを確かめます。",
+)
+DISCLOSURE_UNSHOWN = checks.Caution(
+    "disclosure_unshown",
+    "重要事項説明に、表示されていない項目があります",
+    "紙の書面もお渡ししていません。どのようにご説明したかを店舗に確かめ、"
+    "足りなければ差し戻して、説明と署名をやり直してもらいます。",
 )
 
 
@@ -63,13 +70,21 @@ def submit(
         _adopt(application, draft, answers, today)
         Visit.objects.filter(draft_id=draft.pk).update(declined_at=None)
 
-    cautions = checks.cautions(edition, answers, today=today)
-    raise_flags(application, cautions if signing.signatures else [*cautions, SIGNED_ON_PAPER])
     snapshot = _snapshot(application, shown, signing, photographs, staff, now)
+    cautions = checks.cautions(edition, answers, today=today)
+    raise_flags(application, [*cautions, *_signing_cautions(snapshot)])
     consent = _record_consent(application, draft, snapshot, staff, now)
     finish(draft, application, now)
     issuing.order_signed_application(consent=consent, now=now)
     return application
+
+
+def _signing_cautions(snapshot: Snapshot) -> Iterator[checks.Caution]:
+    if not snapshot["signatures"]:
+        yield SIGNED_ON_PAPER
+    # Whoever takes paper has confirmed, before signing, that they hold the whole text.
+    if snapshot["electronic_delivery"] and agreement.unshown(snapshot):
+        yield DISCLOSURE_UNSHOWN
 
 
 def _drop_unwanted_photographs(draft: Draft, answers: Answers, signing: Signing) -> None:
@@ -153,6 +168,7 @@ def _snapshot(
         ],
         "explained_by": str(staff),
         "sections_shown": signing.sections_shown,
+        "reading_seconds": signing.reading_seconds,
         "device": signing.device,
         "network_address": signing.network_address,
     }
@@ -171,6 +187,14 @@ def _record_consent(
         content_hash=snapshot["content_hash"],
         snapshot=snapshot,
     )
-    facts = {"consent": consent.pk, "snapshot": digest(snapshot), "edition": draft.edition_id}
+    facts = {
+        "consent": consent.pk,
+        "snapshot": digest(snapshot),
+        "edition": draft.edition_id,
+        # For the dashboard, which outlives the snapshot.
+        "unshown": len(agreement.unshown(snapshot)),
+        "reading_seconds": snapshot.get("reading_seconds"),
+        "on_paper": not snapshot["electronic_delivery"],
+    }
     history.record(application, EventKind.SIGNED, by=staff, at=now, facts=facts)
     return consent

@@ -42,6 +42,7 @@ class Clause(Part):
     note: OptionalText = ""
     strong: bool = False
     ordered: bool = False
+    folded: bool = False
     covers: list[StatutoryItem] = []
 
     @model_validator(mode="before")
@@ -55,6 +56,8 @@ class Clause(Part):
             (self.text.strip(), self.items, self.facts, self.table, self.insert, self.note.strip())
         ):
             raise ValueError("text、items、facts、table、insert、note のどれかが必要です。")
+        if self.folded and not (self.facts or self.table):
+            raise ValueError("folded は、facts か table のある項目にだけ書けます。")
         return self
 
 

@@ -13,12 +13,8 @@ let lastUsed = Date.now();
 let lastReported = lastUsed;
 let locking = false;
 
-tabs.onmessage = ({ data }) => {
+tabs.onmessage = () => {
   lastUsed = Date.now();
-  if (data === "handed-over" && !document.body.classList.contains("customer")) {
-    document.body.hidden = true;
-    location.replace("/");
-  }
 };
 tabs.postMessage(null);
 
@@ -48,6 +44,7 @@ async function lock() {
 }
 
 setInterval(() => {
+  if (document.getElementById("other-turn").open) return;
   const idle = Date.now() - lastUsed;
   if (idle >= limit || dialog.classList.contains("opaque")) lock();
   else if (idle >= limit - WARNING_MS && !dialog.open) dialog.showModal();

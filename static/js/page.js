@@ -34,3 +34,9 @@ addEventListener("pageshow", (event) => {
 
 // Reloading a page of errors should fetch it again, not offer to send the form again.
 if (document.querySelector(".error-summary")) history.replaceState(null, "", location.href);
+
+document.addEventListener("click", ({ target }) => {
+  const opener = target.closest("[data-opens]");
+  if (opener) document.getElementById(opener.dataset.opens).showModal();
+  target.closest("[data-closes]")?.closest("dialog").close();
+});

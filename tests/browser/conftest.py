@@ -11,7 +11,14 @@ from tests.sign_in import sign_in_as
 LANDSCAPE = {"width": 1180, "height": 820}
 PORTRAIT = {"width": 820, "height": 1180}
 PATIENCE_MS = 20_000
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The headless shell is the same engine with no browser around it, and is quicker.
+CHROMIUM_NAMES = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "chrome",
+)
 MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 
 
@@ -36,6 +43,8 @@ def browser():
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
         expect.set_options(timeout=PATIENCE_MS)
         quiet = ["--disable-background-networking", "--disable-component-update"]
+        # With no screen, an emulated GPU only costs time.
+        quiet += ["--disable-gpu", "--disable-software-rasterizer"]
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 

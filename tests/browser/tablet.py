@@ -2,16 +2,25 @@
 
 import io
 import re
+import time
 from urllib.parse import urlsplit
 
+from django.conf import settings
+from django.test import Client
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.applications.counter.clerk import POINT, USUAL
+from tests.applications.counter.clerk import POINT, USUAL, Clerk
 from tests.browser.audit import audit
 from tests.conftest import PASSWORD
 
 FIRST_SCREEN, SECOND_SCREEN = USUAL["check1"], USUAL["check2"]
+SCROLL_THROUGH = """async () => {
+  for (let y = 0; y < document.documentElement.scrollHeight; y += innerHeight / 2) {
+    scrollTo(0, y);
+    dispatchEvent(new Event('scroll'));
+  }
+}"""
 
 
 def jpeg(colour="tan"):
@@ -59,6 +68,25 @@ class Tablet:
         with self.page.expect_navigation():
             self.button(name).tap()
         self.taps += 1
+
+    def tap_twice(self, selector, gap):
+        """On the same spot, `gap` seconds apart, whatever stands there by then."""
+        page = self.page
+        expect(page.locator(".tap-shield")).to_have_count(0)
+        box = page.locator(selector).bounding_box()
+        spot = (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        # The page's clock is stopped, so that the second tap meets the next page on any machine.
+        page.clock.install()
+        page.clock.pause_at(time.time() + 5)
+        leaves = page.locator(selector).get_attribute("type") != "button"
+        page.evaluate("window.tapped = true")
+        page.touchscreen.tap(*spot)
+        page.clock.run_for(int(gap * 1000))
+        if leaves:
+            page.wait_for_function("!window.tapped && document.readyState === 'complete'")
+        page.touchscreen.tap(*spot)
+        page.clock.resume()
+        expect(page.locator(".tap-shield, form[aria-busy]")).to_have_count(0)
 
     def on(self, name="次へ"):
         self.look()
@@ -140,10 +168,27 @@ class Tablet:
         self.on()
         self.from_supply_to_customer()
 
+    def skip_to(self, step, **by_step):
+        """Post the usual steps before this one under the tablet's own sign-in, and open it."""
+        client, name = Client(), settings.SESSION_COOKIE_NAME
+        cookies = {cookie["name"]: cookie["value"] for cookie in self.page.context.cookies()}
+        client.cookies[name] = cookies[name]
+        clerk = Clerk(client)
+        clerk.reach(step, **by_step)
+        self.page.goto(f"{clerk.base}consent/receipt/" if step == "receipt" else clerk.url(step))
+        return clerk
+
+    def read_through(self):
+        """Scroll the disclosure from top to bottom, half a screen at a time."""
+        self.page.evaluate(SCROLL_THROUGH)
+        expect(self.button("ご署名へ")).to_be_visible()
+
     def to_signature(self):
         self.choose(delivery="electronic")
         self.on()
-        self.on("ご署名へ")
+        self.look()
+        self.read_through()
+        self.go("ご署名へ")
 
     def agree_and_sign(self):
         for box in self.page.locator('[data-key^="agree_"] input').all():

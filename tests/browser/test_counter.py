@@ -4,6 +4,7 @@ from functools import cache
 import pytest
 from playwright.sync_api import expect
 
+from applications import agreement
 from applications.models import Application, Draft, Visit
 from tests.browser.conftest import LANDSCAPE, PORTRAIT
 from tests.browser.tablet import FIRST_SCREEN, POINT, Tablet
@@ -29,7 +30,7 @@ def test_a_holder_goes_from_sign_in_to_receipt_and_is_approved(
     assert application.answers["kana"] == "タカハシ タロウ"
     assert application.answers["supply_address"] == "沖縄県浦添市牧港9-99-1"
     assert application.supply_point == POINT
-    assert "key-terms" in application.consent.snapshot["sections_shown"]
+    assert agreement.unshown(application.consent.snapshot) == []
     expect(tablet.page.get_by_text(str(application)).first).to_be_visible()
     link = tablet.page.locator("a[href$='receipt.pdf']").get_attribute("href")
     assert tablet.page.request.get(link).body().startswith(b"%PDF")
@@ -50,13 +51,20 @@ def test_a_holder_goes_from_sign_in_to_receipt_and_is_approved(
 
 def test_a_spouse_signs_the_pledge_as_well(open_tablet, staff):
     tablet = Tablet(open_tablet(staff), audit_as="spouse")
-    tablet.holder(visitor="spouse")
-    tablet.fill_holder()
-    tablet.go()
+    clerk = tablet.skip_to("verdict", check2={"visitor": "spouse"})
+    tablet.on("お申し込みの入力へ")
+    clerk.post("holder", name="髙橋 太郎")
+    tablet.page.goto(clerk.url("visitor"))
     tablet.type(visitor_name="髙橋 花子", visitor_kana="ﾀｶﾊｼ ﾊﾅｺ")
     tablet.on()
-    tablet.from_supply_to_customer()
-    tablet.to_signature()
+    clerk.post("supply", bill_name="髙橋 太郎")
+    clerk.post("billing")
+    tablet.page.goto(clerk.url("confirm"))
+    tablet.on("お客さまにタブレットを渡す")
+    clerk.post("delivery", {"content_hash": tablet.page.input_value("[name=content_hash]")})
+    tablet.page.goto(clerk.url("disclosure"))
+    tablet.read_through()
+    tablet.go("ご署名へ")
     tablet.finish()
 
     snapshot = Application.objects.get().consent.snapshot
@@ -66,9 +74,11 @@ def test_a_spouse_signs_the_pledge_as_well(open_tablet, staff):
 
 def test_a_delegate_brings_a_letter_takes_paper_and_signs_by_pen(open_tablet, staff):
     tablet = Tablet(open_tablet(staff, PORTRAIT), audit_as="delegate")
-    tablet.holder(visitor="family", has_proxy_letter="yes", junior_high_or_older="yes")
-    tablet.fill_holder()
-    tablet.go()
+    family = {"visitor": "family", "has_proxy_letter": "yes", "junior_high_or_older": "yes"}
+    clerk = tablet.skip_to("verdict", check2=family)
+    tablet.on("お申し込みの入力へ")
+    clerk.post("holder", name="髙橋 太郎")
+    tablet.page.goto(clerk.url("visitor"))
     tablet.type(visitor_name="髙橋 一郎", visitor_kana="タカハシ イチロウ", visitor_relation="子")
     tablet.type(visitor_birth_date="20200505")
     expect(tablet.page.get_by_text("中学生以上の方です")).to_be_visible()
@@ -85,12 +95,17 @@ def test_a_delegate_brings_a_letter_takes_paper_and_signs_by_pen(open_tablet, st
     tablet.photograph("proxy_letter")
     expect(tablet.page.locator(".gallery img")).to_have_js_property("naturalWidth", 800)
     tablet.on()
-    tablet.from_supply_to_customer()
+    clerk.post("supply", bill_name="髙橋 太郎")
+    clerk.post("billing")
+    tablet.page.goto(clerk.url("confirm"))
+    tablet.on("お客さまにタブレットを渡す")
 
     tablet.choose(delivery="paper")
     tablet.go()
     tablet.tick("paper_received")
-    tablet.on("ご署名へ")
+    tablet.look()
+    tablet.read_through()
+    tablet.go("ご署名へ")
     tablet.tick("agree_terms")
     tablet.tick("by_pen")
     tablet.photograph("signed_copy")
@@ -145,7 +160,7 @@ def test_none_of_these_stands_alone(open_tablet, staff):
 @either_way_up
 def test_errors_are_summed_up_with_what_was_typed_kept(open_tablet, staff, viewport):
     tablet = Tablet(open_tablet(staff, viewport))
-    tablet.holder()
+    tablet.skip_to("holder")
     tablet.audit_as = "errors"
     tablet.type(name="比嘉😀", birth_date="昭和64年1月8日", phone="877-2341")
     tablet.go()
@@ -178,45 +193,14 @@ def test_errors_are_summed_up_with_what_was_typed_kept(open_tablet, staff, viewp
     tablet.on("お客さまにタブレットを渡す")
     tablet.go()
     tablet.look()
-    tablet.to_signature()
+    tablet.choose(delivery="electronic")
+    tablet.go()
+    tablet.read_through()
+    tablet.go("ご署名へ")
     tablet.go("同意して申し込む")
     tablet.button("文字を大きくする").tap()
     tablet.look("sign-larger")
     assert not Application.objects.exists()
-
-
-def test_a_postal_code_offers_its_towns_and_an_unknown_one_is_typed_through(open_tablet, staff):
-    tablet = Tablet(open_tablet(staff))
-    tablet.holder()
-    tablet.fill_holder()
-    tablet.type(postal_code="907-0000")
-    tablet.button("沖縄県石垣市").tap()
-    expect(tablet.field("address")).to_have_value("沖縄県石垣市")
-    tablet.type(postal_code="9009999", address="沖縄県那覇市見本町1")
-    expect(tablet.page.get_by_text("そのまま入力できます")).to_be_visible()
-    tablet.go()
-    assert tablet.step == "supply"
-
-
-def test_the_ime_gives_the_reading_and_its_enter_does_not_submit(open_tablet, staff):
-    tablet = Tablet(open_tablet(staff))
-    tablet.holder()
-    ime = tablet.page.context.new_cdp_session(tablet.page)
-    tablet.field("name").tap()
-    for stages, chosen in [(["h", "ひ", "ひg", "ひが", "比嘉"], "比嘉"), (["けn", "健"], "健")]:
-        for text in stages:
-            caret = {"selectionStart": len(text), "selectionEnd": len(text)}
-            ime.send("Input.imeSetComposition", {"text": text, **caret})
-        ime.send("Input.insertText", {"text": chosen})
-        # As Safari sends it: after the composition has ended, with the key code of an IME.
-        enter = {"key": "Enter", "text": "\r", "windowsVirtualKeyCode": 229}
-        ime.send("Input.dispatchKeyEvent", {"type": "keyDown", **enter})
-        ime.send("Input.insertText", {"text": "　"})
-    tablet.saved()
-
-    expect(tablet.field("kana")).to_have_value("ヒガ ケン ")
-    expect(tablet.field("name")).to_be_focused()
-    assert tablet.page.locator("form[aria-busy], .error-summary").count() == 0
 
 
 @either_way_up

@@ -30,7 +30,7 @@ def strokes(tablet):
 
 
 def test_back_reload_and_a_flat_battery_resume_where_things_stood(tablet, open_tablet, staff):
-    tablet.holder()
+    tablet.skip_to("holder")
     tablet.type(**HALF_TYPED)
     tablet.go("戻る")
     tablet.go("お申し込みの入力へ")
@@ -54,7 +54,7 @@ def test_back_reload_and_a_flat_battery_resume_where_things_stood(tablet, open_t
 
 def test_typing_outlives_a_sign_in_that_timed_out(tablet, staff, settings):
     settings.DENKI_DEMO = True  # No second factor.
-    tablet.holder()
+    tablet.skip_to("holder")
     tablet.page.context.clear_cookies(name=settings.SESSION_COOKIE_NAME)
     tablet.type(**HALF_TYPED)
     expect(tablet.page.locator("#signed-out")).to_be_visible()
@@ -71,9 +71,7 @@ def test_typing_outlives_a_sign_in_that_timed_out(tablet, staff, settings):
 
 def test_what_is_typed_photographed_and_signed_offline_is_sent_once(tablet):
     page, wifi_off = tablet.page, tablet.page.context.set_offline
-    tablet.holder()
-    tablet.fill_holder()
-    tablet.go()
+    tablet.skip_to("supply", holder={"name": "髙橋 太郎"})
     wifi_off(True)
     tablet.fill_supply()
     for colour in ("tan", "teal"):
@@ -105,8 +103,7 @@ def test_what_is_typed_photographed_and_signed_offline_is_sent_once(tablet):
 
 def test_a_signature_survives_turning_and_reloading_and_can_be_undone(open_tablet, staff):
     tablet = Tablet(open_tablet(staff))
-    tablet.to_customer()
-    tablet.to_signature()
+    tablet.skip_to("sign")
     tablet.sign()
     drawn = strokes(tablet)
     assert len(drawn) == 6
@@ -118,11 +115,14 @@ def test_a_signature_survives_turning_and_reloading_and_can_be_undone(open_table
     tablet.sign()
     upright = strokes(tablet)[6:]
     assert all(abs(a - b) <= 3 for a, b in zip(drawn[0], upright[0], strict=True))
-    tablet.button("1画もどす").tap()
+    tablet.button("ひとつ戻す").tap()
     expect(tablet.page.locator(".pad polyline")).to_have_count(11)
     assert strokes(tablet) == drawn + upright[:-1]
     tablet.button("書き直す").tap()
     expect(tablet.page.locator(".pad input")).to_have_value("")
+    tablet.button("ひとつ戻す").tap()
+    assert strokes(tablet) == drawn + upright[:-1]
+    tablet.button("書き直す").tap()
 
     box = tablet.page.locator(".pad svg").bounding_box()
     pen = tablet.page.context.new_cdp_session(tablet.page)
@@ -136,7 +136,7 @@ def test_a_signature_survives_turning_and_reloading_and_can_be_undone(open_table
 def test_an_idle_tablet_warns_then_locks(tablet, staff, settings):
     pins.set_pin(user=staff, pin="4826")
     page = tablet.page
-    tablet.holder()
+    tablet.skip_to("holder")
     tablet.type(**HALF_TYPED)
     tablet.saved()
     page.clock.install()
@@ -157,7 +157,7 @@ def test_an_idle_tablet_warns_then_locks(tablet, staff, settings):
 def test_a_locked_page_that_holds_typing_still_offers_the_sign_in(open_tablet, staff, settings):
     tablet = Tablet(open_tablet(staff))
     page = tablet.page
-    tablet.holder()
+    tablet.skip_to("holder")
     page.clock.install()
     page.reload()
     page.context.clear_cookies(name=settings.SESSION_COOKIE_NAME)
@@ -174,5 +174,71 @@ def test_the_app_can_be_added_to_the_home_screen(open_tablet, staff):
     page.goto("/")
     manifest = page.context.new_cdp_session(page).send("Page.getAppManifest")
     details = json.loads(manifest["data"])
-    assert (manifest["errors"], details["display"]) == ([], "standalone")
+    assert (manifest["errors"], details["display"]) == ([], "browser")
     assert all(page.request.get(icon["src"]).ok for icon in details["icons"])
+
+
+@pytest.mark.parametrize("hand_lands", ["first", "midway"])
+def test_a_hand_resting_on_the_pad_neither_writes_nor_stops_a_finger(
+    open_tablet, staff, hand_lands
+):
+    tablet = Tablet(open_tablet(staff))
+    tablet.skip_to("sign")
+    pad = tablet.page.locator(".pad svg")
+    pad.evaluate("svg => svg.scrollIntoView({block: 'center'})")
+    box, glass = pad.bounding_box(), tablet.page.context.new_cdp_session(tablet.page)
+
+    def touch(kind, *points):
+        placed = [{"id": id_, "x": box["x"] + x, "y": box["y"] + y} for id_, x, y in points]
+        glass.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": placed})
+
+    hand = (1, 800, 300)
+    resting = [hand] if hand_lands == "first" else []
+    if resting:
+        touch("touchStart", hand)
+    for x in (100, 300):
+        touch("touchStart", *resting, (2, x, 60))
+        touch("touchMove", *resting, (2, x + 20, 120))
+        if not resting:
+            resting = [hand]
+            touch("touchStart", hand, (2, x + 20, 120))
+        touch("touchMove", (1, 803, 302), (2, x + 60, 200))
+        touch("touchEnd", (2, x + 60, 200))
+    assert len(strokes(tablet)) == 2
+    touch("touchEnd")
+    assert [max(stroke[0::2]) < 400 for stroke in strokes(tablet)] == [True, True]
+
+
+def test_a_save_that_hangs_is_announced_on_the_page(open_tablet, staff):
+    tablet = Tablet(open_tablet(staff))
+    tablet.skip_to("holder")
+    held = []
+    tablet.page.route("**/save/", lambda route: held.append(route), times=1)
+    tablet.type(name="比嘉")
+    expect(tablet.page.locator("#slow")).to_contain_text("閉じないでください")
+    held[0].continue_()
+    expect(tablet.page.locator("#slow")).to_be_hidden()
+
+
+def test_a_photograph_whose_post_arrives_empty_is_sent_again(open_tablet, staff):
+    tablet = Tablet(open_tablet(staff))
+    tablet.skip_to("supply")
+    tablet.type(customer_number="777")
+    tablet.saved()
+
+    def empty(route):
+        headers = route.request.all_headers() | {"content-length": "0"}
+        route.fulfill(response=tablet.page.request.post(route.request.url, headers=headers))
+
+    tablet.page.route("**/save/", empty, times=1)
+    tablet.page.locator("#photo_bill").set_input_files(jpeg())
+    expect(tablet.page.locator(".gallery img")).to_be_visible()
+    tablet.page.reload()
+    expect(tablet.field("customer_number")).to_have_value("777")
+
+    tablet.button("削除する").tap()
+    tablet.button("削除しない").tap()
+    assert Attachment.objects.count() == 1
+    tablet.button("削除する").tap()
+    tablet.button("写真を削除する").tap()
+    expect(tablet.page.locator(".gallery img")).to_have_count(0)

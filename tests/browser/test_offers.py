@@ -58,8 +58,10 @@ def take_to_receipt(page, edition, given, name):
             assert page.locator("#photo_bill").count() == ("bill_name" in answers)
         if step in ("check1", "supply", "billing", "disclosure"):
             tablet.look()
+        if step == "disclosure":
+            tablet.read_through()
         with page.expect_navigation():
-            page.locator(".actions .next").tap()
+            page.locator(".actions .next:visible").tap()
         assert tablet.step != step, page.locator(".error-summary").inner_text()
     tablet.finish()
     application = Application.objects.get()

@@ -15,7 +15,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from applications.models import Application
 from tests.browser.conftest import missing
-from tests.browser.tablet import FIRST_SCREEN, POINT, SECOND_SCREEN
+from tests.browser.tablet import FIRST_SCREEN, POINT, SCROLL_THROUGH, SECOND_SCREEN
 from tests.conftest import PASSWORD
 
 pytestmark = pytest.mark.browser
@@ -81,6 +81,7 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
             webkit.execute_script("document.execCommand('insertText', false, arguments[0])", value)
 
     def go(selector=".actions .next"):
+        wait.until(lambda _: not webkit.find_elements(By.CSS_SELECTOR, ".tap-shield"))
         webkit.execute_script("window.left = true")
         find(selector).click()
         wait.until(lambda _: webkit.execute_script(NEW_PAGE_IS_READY))
@@ -109,7 +110,8 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
     go()
     choose(delivery="electronic")
     go()
-    go()
+    webkit.execute_script(f"({SCROLL_THROUGH})()")
+    go(".to-sign")
     click_until("[data-key=agree_terms] input", "checked")
     pen = webdriver.ActionChains(webkit, duration=10)
     pad = find(".pad svg")

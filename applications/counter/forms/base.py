@@ -1,12 +1,15 @@
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any
 
 from applications import agreement, queries
+from applications.hashing import digest
 from applications.models import Attachment, Draft
 from applications.particulars import Answers
 from denki_site.forms import PageForm
+from denki_site.japanese.text import search_key
 from eligibility.edition import Edition
 
 
@@ -20,10 +23,30 @@ class Case:
     # Previews and stand-alone estimates have no draft.
     draft: Draft | None = None
     on_paper: bool = False
+    # Whom each photograph of a paper was taken for, by its id; see `people`.
+    papers_for: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def people(self) -> str:
+        """A stamp of the holder and the visitor, whom a 委任状 names."""
+        return digest([search_key(self.earlier.get(key, "")) for key in ("name", "visitor_name")])
+
+    @cached_property
+    def _taken(self) -> list[Attachment]:
+        return queries.photographs_for(self.draft, self.earlier) if self.draft else []
+
+    @property
+    def outdated_papers(self) -> list[Attachment]:
+        """Taken for other people. They are kept until the check page, should the name go back."""
+        if not self.papers_for:
+            return []
+        people = self.people
+        return [each for each in self._taken if self.papers_for.get(str(each.pk), people) != people]
 
     @cached_property
     def photographs(self) -> list[Attachment]:
-        return queries.photographs_for(self.draft, self.earlier) if self.draft else []
+        outdated = self.outdated_papers
+        return [each for each in self._taken if each not in outdated]
 
     @cached_property
     def shown(self) -> agreement.Shown:

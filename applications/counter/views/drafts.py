@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from applications.counter import queries, slip
+from applications.counter.wizard.steps import HOLDER
 from applications.documents import pdf
 from applications.models import Draft
 from applications.operations import drafts
@@ -56,9 +57,15 @@ def slip_pdf(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
 @transaction.atomic
 def discard(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
     draft = _locked(request, draft_id)
-    if draft and request.method != "POST":
-        return render(request, "counter/discard.html", {"draft": draft})
     if draft:
+        progress = queries.progress_of(draft, timezone.localdate())
+        # A step's form carries a revision. Only the question's own form erases what was typed.
+        is_unasked = "revision" in request.POST and queries.holds_particulars(progress)
+        if is_unasked:
+            return redirect("counter:discard", draft_id)
+        if request.method != "POST":
+            context = {"draft": draft, "name": progress.typed_value(HOLDER, "name")[:40]}
+            return render(request, "counter/discard.html", context)
         drafts.discard(draft=draft)
         messages.info(request, "受付を終了し、入力した内容を消去しました。")
     return redirect("counter:home")

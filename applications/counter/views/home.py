@@ -8,15 +8,19 @@ from applications.counter import queries
 from applications.documents.queries import paper_owed_by
 from applications.errors import Refused
 from applications.fields import PrintableField
-from applications.models import Draft
 from applications.operations import drafts
 from denki_site.accounts.access import SignedInRequest, counter_only, signed_in
 from denki_site.forms import PageForm, submitted
+from denki_site.japanese.telephone import dialled
 
 
 class FindForm(PageForm):
-    number = PrintableField(label="受付番号か電話番号", max_length=40)
-    number.widget.attrs["inputmode"] = "numeric"
+    number = PrintableField(
+        label="お名前か番号",
+        help_text="お名前・フリガナ（一部でも）、整理番号、受付番号、電話番号で探せます。",
+        max_length=40,
+    )
+    number.widget.attrs["autofocus"] = True
 
 
 @signed_in
@@ -26,13 +30,13 @@ def home(request: SignedInRequest) -> HttpResponse:
         if not request.user.works_in_back_office:
             raise PermissionDenied
         return redirect("review:queue")
-    unfinished = queries.unfinished(shop, now)
     context = {
         "editions": queries.on_sale(shop, timezone.localdate(now)),
         "returned": queries.returned(shop),
         "paper_owed": paper_owed_by(shop),
-        "parked": [each for each in unfinished if each.draft.state == Draft.State.PARKED],
-        "unfinished": [each for each in unfinished if each.draft.state != Draft.State.PARKED],
+        "parked": queries.parked(shop, now),
+        "unfinished": queries.unfinished(shop, now),
+        "most": queries.MOST_DRAFTS,
         "taken_today": queries.taken_today(shop, now),
     }
     return render(request, "counter/home.html", context)
@@ -53,13 +57,18 @@ def start(request: SignedInRequest) -> HttpResponse:
 
 @counter_only
 def find(request: SignedInRequest) -> HttpResponse:
-    """A POST, to keep a telephone number out of the URL."""
+    """A POST, to keep a name or a telephone number out of the URL."""
     assert request.user.shop
-    form, found = FindForm(submitted(request)), []
+    form = FindForm(submitted(request))
+    context: dict[str, object] = {"form": form, "most": queries.MOST_FOUND}
     if form.is_valid():
-        found = list(queries.find(request.user.shop, form.cleaned_data["number"]))
-        if len(found) == 1:
+        typed = form.cleaned_data["number"]
+        found = list(queries.find(request.user.shop, typed))
+        unfinished = queries.find_drafts(request.user.shop, typed, timezone.now())
+        # A name is listed even when it is the only one: it may be a namesake's.
+        if len(found) == 1 and not unfinished and dialled(typed).isdigit():
             return redirect("counter:application", found[0].number)
-        if not found:
-            form.add_error("number", "この店舗の申込には見つかりません。番号をお確かめください。")
-    return render(request, "counter/find.html", {"form": form, "found": found})
+        if not (found or unfinished):
+            form.add_error("number", "この店舗には見つかりません。お名前や番号をお確かめください。")
+        context |= {"found": found, "unfinished": unfinished}
+    return render(request, "counter/find.html", context)

@@ -24,6 +24,8 @@ from applications.models import Draft, Status
 from applications.operations import drafts
 from denki_site.accounts.tablet import state
 
+# A status that a page's script answers by trying again.
+SEND_AGAIN = 422
 OVERTAKEN = "ご契約の条件が新しい版に変わりました。入力はそのままで、新しい内容をご説明します。"
 
 
@@ -75,15 +77,19 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
     def post(self, request: DraftRequest, step: str | None = None) -> HttpResponseBase:
         if detour := self.enter(step):
             return detour
+        if not (request.POST or request.FILES) and (self.saves_only or self.has_typing):
+            # Safari is reported to send an empty body for a file that was picked earlier.
+            return HttpResponse(status=SEND_AGAIN) if self.saves_only else self.stay()
         form = self.keep_typing()
         refusals = {}
         if self.uploads or "remove_photo" in request.POST:
             unwanted = request.POST.getlist("remove_photo")
-            refusals = photos.keep(self.draft, form, self.uploads, unwanted, now=self.now)
-            self.progress.withdraw(self.step)
+            refusals = photos.keep(self.progress, self.step, self.uploads, unwanted, now=self.now)
+            form = self.progress.form(self.step)
         if self.saves_only:
-            said = {} if state.is_locked(request) else self.hints(form, refusals)
-            return JsonResponse({"hints": said, "refused": bool(refusals)})
+            return JsonResponse(self.reply(form, refusals))
+        if detour := self.check_leaving():
+            return detour
         if (back := request.POST.get("wizard_goto_step", "")) in self.get_form_list():
             return redirect(self.get_step_url(back))
         if refusals:
@@ -91,6 +97,18 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         if refusals or not self.progress.judge(self.step, form):
             return self.show(form, refusals)
         return self.go_on(form)
+
+    @property
+    def has_typing(self) -> bool:
+        return bool(self.progress.typed(self.step))
+
+    def reply(self, form: StepForm, refusals: dict[str, str]) -> dict[str, Any]:
+        """To a page's script. A locked tablet is told nothing about the customer."""
+        said = {} if state.is_locked(self.request) else self.hints(form, refusals)
+        return {"hints": said, "refused": bool(refusals), "received": list(self.uploads)}
+
+    def stay(self) -> HttpResponseBase:
+        return redirect(self.get_step_url(self.step.name))
 
     def enter(self, name: str | None) -> HttpResponseBase | None:
         """Take up the step named in the URL, or say where to go instead."""
@@ -117,6 +135,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             self.request,
             confine_to=reverse("counter:consent", args=[self.draft.pk]),
             take_back_to=reverse("counter:draft", args=[self.draft.pk]),
+            name=f"{self.draft.pk}.{self.progress.notes.hand_over}",
         )
 
     def keep_typing(self) -> StepForm:
@@ -145,6 +164,10 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
     def check_entry(self, step: Step | None) -> str | None:
         """The URL to go to instead of this step, if any."""
         raise NotImplementedError
+
+    def check_leaving(self) -> HttpResponseBase | None:
+        """What to answer instead, once the page's typing is kept, if it cannot go on."""
+        return None
 
     def gone_url(self, draft_id: UUID) -> str:
         raise NotImplementedError

@@ -12,6 +12,7 @@ from applications import signatures
 from applications.agreement import Signing
 from applications.counter.forms.base import StepForm
 from applications.counter.forms.consent import SignForm
+from applications.counter.wizard import photos
 from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.steps import CONFIRM, DISCLOSURE, SIGN, Step
 from applications.errors import ConsentVoid, Refused
@@ -27,13 +28,14 @@ LONGEST_DEVICE = 300
 class CustomerWizard(DraftWizard):
     def check_entry(self, step: Step | None) -> str | None:
         progress, hand_back = self.progress, self.url("counter:hand_back")
-        if not state.is_handed_over(self.request):
-            if not self.saves_only:
-                return self.url("counter:draft")
+        is_handed_over = state.is_handed_over(self.request)
+        if not (is_handed_over or self.saves_only):
+            return self.url("counter:draft")
+        if not (progress.first_incomplete.is_customers and self._is_latest_hand_over()):
+            return hand_back
+        if not is_handed_over:
             # The page outlived its sign-in, and the new one is in the customer's hands too.
             self.confine()
-        if not progress.first_incomplete.is_customers:
-            return hand_back
         # Terms are checked whenever they are shown, and by `submit` when they are signed.
         if self.request.method == "GET" and not self._terms_stand():
             progress.withdraw(CONFIRM)
@@ -47,6 +49,12 @@ class CustomerWizard(DraftWizard):
             messages.warning(self.request, str(ConsentVoid()))
             return here
         return None
+
+    def _is_latest_hand_over(self) -> bool:
+        """Release 1.0.0 named a hand-over neither in its pages nor in the sign-in."""
+        in_sign_in = state.hand_over_name(self.request).partition(".")[2]
+        named = {in_sign_in, self.request.POST.get("hand_over", "")}
+        return named <= {"", self.progress.notes.hand_over}
 
     def _terms_stand(self) -> bool:
         if self.adopt_edition_in_force():
@@ -69,8 +77,8 @@ class CustomerWizard(DraftWizard):
 
     def keep_typing(self) -> StepForm:
         if self.step is DISCLOSURE:
-            seen = self.request.POST.get("seen", "").split()
-            self.progress.note_sections_shown(seen, now=self.now)
+            seen, place = (self.request.POST.get(name, "") for name in ("seen", "place"))
+            self.progress.note_reading(now=self.now, seen=seen.split(), place=place)
         return super().keep_typing()
 
     def post(self, request: Any, step: str | None = None) -> HttpResponseBase:
@@ -80,13 +88,16 @@ class CustomerWizard(DraftWizard):
             return detour
         drafts.decline(draft=self.draft, staff=request.user, now=self.now)
         self.progress.withdraw(CONFIRM)
-        self.progress.start_consent("")
+        self.progress.forget_consent()
+        photos.drop_signed_copies(self.draft)
         return redirect(self.url("counter:hand_back"))
 
     def go_on(self, form: StepForm) -> HttpResponseBase:
         if self.step is SIGN:
             return self.finish(form)
-        if DISCLOSURE.name in self.progress.accepted:
+        if self.step is DISCLOSURE:
+            self.progress.end_reading(now=self.now)
+        elif DISCLOSURE.name in self.progress.accepted:
             # Changing to paper adds a question to the disclosure.
             self.progress.judge(DISCLOSURE, self.progress.form(DISCLOSURE))
         return redirect(self.get_step_url(self.steps.next))
@@ -100,6 +111,7 @@ class CustomerWizard(DraftWizard):
             acknowledged=form.acknowledged,
             signatures=form.signatures,
             sections_shown=dict(self.progress.notes.sections_shown),
+            reading_seconds=self.progress.notes.reading_seconds,
             device="".join(each for each in agent if each.isascii() and each.isprintable()),
             network_address=client_address(self.request),
         )
@@ -114,6 +126,8 @@ class CustomerWizard(DraftWizard):
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
         steps = [step for step in self.progress.steps if step.is_customers]
+        if self.step is DISCLOSURE:
+            self.progress.note_reading(now=self.now)
         seen = self.progress.notes.sections_shown
         return super().get_context_data(form, **kwargs) | {
             "title": self.step.title,
@@ -121,6 +135,8 @@ class CustomerWizard(DraftWizard):
             "stage": steps.index(self.step),
             "shown": form.case.shown,
             "content_hash": self.progress.notes.content_hash,
+            "hand_over": self.progress.notes.hand_over,
+            "place": self.progress.notes.place,
             "seen": " ".join(seen),
             "unseen": len(form.case.shown["disclosure"]) - len(seen),
             "pad": {"width": signatures.WIDTH, "height": signatures.HEIGHT},

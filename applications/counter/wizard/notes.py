@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import datetime
 from typing import Any, Self
 
 
@@ -17,10 +18,31 @@ class Notes:
     refused: tuple[str, ...] = ()
     # Whether the check page has been reached.
     reviewed: bool = False
+    # The page that last wrote each field, and the number of each recent page's latest post.
+    writers: Mapping[str, str] = field(default_factory=dict)
+    posts: Mapping[str, int] = field(default_factory=dict)
+    # Values that a stale page sent and that were not written, by field and then by page.
+    disputes: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict)
+    # A stamp of the people whom each photograph of a paper was taken for, by its id.
+    papers_for: Mapping[str, str] = field(default_factory=dict)
+    # Names the latest hand-over. The customer's pages of an earlier one are void.
+    hand_over: str = ""
     # The hash of the terms that were handed to the customer.
     content_hash: str = ""
     # When each section of the disclosure came into view, by its id.
     sections_shown: Mapping[str, str] = field(default_factory=dict)
+    # Where in the disclosure the page was, as its script wrote it.
+    place: str = ""
+    # When the disclosure was first opened, and when it was last left for the signature.
+    reading_began: str = ""
+    reading_ended: str = ""
+
+    @property
+    def reading_seconds(self) -> int | None:
+        if not (self.reading_began and self.reading_ended):
+            return None
+        began, ended = map(datetime.fromisoformat, (self.reading_began, self.reading_ended))
+        return max(int((ended - began).total_seconds()), 0)
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> Self:

@@ -9,11 +9,14 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from applications import photographs
-from applications.counter.forms.base import StepForm
-from applications.counter.wizard.steps import Step
+from applications.counter.forms.base import Case, StepForm
+from applications.counter.wizard.progress import Progress
+from applications.counter.wizard.steps import PAPERS, Step
 from applications.errors import Refused
 from applications.models import Attachment, Draft
 from applications.operations import attachments
+
+PEOPLE_UNSETTLED = "別の画面で、お名前を入力しています。終わってから、もう一度撮影してください。"
 
 Uploads = dict[str, photographs.Photograph | photographs.UnusableFile]
 
@@ -29,11 +32,13 @@ def decode(files: Mapping[str, Any]) -> Uploads:
 
 
 def keep(
-    draft: Draft, form: StepForm, uploads: Uploads, unwanted: list[str], *, now: datetime
+    progress: Progress, step: Step, uploads: Uploads, unwanted: list[str], *, now: datetime
 ) -> dict[str, str]:
     """Add and remove what a request asks for. Returns the refusals, by slot."""
-    refusals = {}
-    for slot in form.photo_slots.values():
+    draft, refusals = progress.draft, {}
+    if step is PAPERS and not progress.can_reach(step):
+        return dict.fromkeys(uploads, PEOPLE_UNSETTLED)
+    for slot in progress.form(step).photo_slots.values():
         for attachment in draft.attachments.filter(kind=slot.kind):
             if str(attachment.pk) in unwanted:
                 attachments.detach(attachment=attachment)
@@ -42,12 +47,21 @@ def keep(
             refusals[slot.key] = str(upload)
         elif upload:
             try:
-                attachments.attach(
+                taken = attachments.attach(
                     draft=draft, kind=slot.kind, title=slot.title, photograph=upload, now=now
                 )
             except Refused as refusal:
                 refusals[slot.key] = str(refusal)
+            else:
+                if step is PAPERS:
+                    progress.note_papers([str(taken.pk)], people=progress.case(step).people)
+    progress.withdraw(step)
     return refusals
+
+
+def drop_outdated_papers(case: Case) -> None:
+    for attachment in case.outdated_papers:
+        attachments.detach(attachment=attachment)
 
 
 def drop_signed_copies(draft: Draft) -> None:
@@ -66,6 +80,7 @@ def galleries(form: StepForm, step: Step, refusals: Mapping[str, str]) -> dict[s
             "counter/_gallery.html",
             {
                 "photos": [(p, url(p)) for p in form.case.photographs if p.kind == slot.kind],
+                "outdated": [(p, url(p)) for p in form.case.outdated_papers if p.kind == slot.kind],
                 "refusal": refusals.get(slot.key),
             },
         )

@@ -4,11 +4,13 @@ A step is accepted when its form is valid, and stays so only while its own typin
 and it is still valid after each change to an earlier step.
 """
 
-from collections.abc import Collection, Mapping
+import re
+import secrets
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.datastructures import MultiValueDict
 from django.utils.timezone import localtime
@@ -16,20 +18,32 @@ from django.utils.timezone import localtime
 from applications.counter.forms.base import Case, StepForm
 from applications.counter.forms.consent import ON_PAPER
 from applications.counter.wizard.notes import Notes
-from applications.counter.wizard.steps import CONFIRM, DELIVERY, DISCLOSURE, STEPS, Step
+from applications.counter.wizard.revisions import Revision, Typed, merge
+from applications.counter.wizard.steps import CONFIRM, DELIVERY, DISCLOSURE, SIGN, STEPS, Step
 from applications.counter.wizard.storage import DraftStorage
 from applications.particulars import settle
 from applications.particulars.own import has_cooling_off
 
-Typed = dict[str, list[str]]
 MOST_VALUES = 100
+PAGES_REMEMBERED = 50
+PLACE = "[0-9 ]{1,40}"
+
+
+__all__ = ["Progress", "Typed"]
+
+
+class Layout(NamedTuple):
+    """What follows from the edition and the accepted answers."""
+
+    cases: dict[str, Case]
+    steps: list[Step]  # those that apply, in order
 
 
 class Progress:
     def __init__(self, storage: DraftStorage, *, today: date) -> None:
         self.storage, self.draft, self.today = storage, storage.draft, today
         self._notes = Notes.load(storage.extra_data)
-        self._worked_out: tuple[object, dict[str, Case]] = (None, {})
+        self._worked_out: tuple[object, Layout] | None = None
 
     @property
     def notes(self) -> Notes:
@@ -44,30 +58,34 @@ class Progress:
         return self._notes.accepted
 
     @property
-    def _cases(self) -> dict[str, Case]:
-        """For every step that applies, in order. They follow from the edition and the answers."""
-        basis = (self.draft.edition_id, {name: a for name, a in self.accepted.items() if a})
-        if self._worked_out[0] != basis:
-            self._worked_out = (basis, self._work_out_cases())
+    def _layout(self) -> Layout:
+        basis = (
+            self.draft.edition_id,
+            {name: answers for name, answers in self.accepted.items() if answers},
+            self.notes.papers_for,
+        )
+        if self._worked_out is None or self._worked_out[0] != basis:
+            self._worked_out = (basis, self._lay_out())
         return self._worked_out[1]
 
-    def _work_out_cases(self) -> dict[str, Case]:
-        edition, cases = self.draft.terms, {}
+    def _lay_out(self) -> Layout:
+        edition, layout = self.draft.terms, Layout({}, [])
         given_anywhere = {k: v for given in self.accepted.values() for k, v in given.items()}
         # An answer turns only on earlier ones, so settling them all at once serves every step.
         settled = settle(edition, given_anywhere)
-        case = Case(edition, self.today, draft=self.draft)
+        case = Case(edition, self.today, draft=self.draft, papers_for=self.notes.papers_for)
         for step in STEPS.values():
+            layout.cases[step.name] = case
             if step.applies(case):
-                cases[step.name] = case
+                layout.steps.append(step)
             if given := self.accepted.get(step.name):
                 added = {key: settled[key] for key in given if key in settled}
-                case = Case(edition, self.today, {**case.earlier, **added}, self.draft)
-        return cases
+                case = replace(case, earlier={**case.earlier, **added})
+        return layout
 
     @property
     def steps(self) -> list[Step]:
-        return [STEPS[name] for name in self._cases]
+        return self._layout.steps
 
     @property
     def answers(self) -> dict[str, Any]:
@@ -79,11 +97,11 @@ class Progress:
         return next((step for step in steps if step.name not in self.accepted), steps[-1])
 
     def can_reach(self, step: Step) -> bool:
-        before = takewhile(lambda name: name != step.name, self._cases)
-        return step.name in self._cases and all(name in self.accepted for name in before)
+        before = takewhile(lambda each: each is not step, self.steps)
+        return step in self.steps and all(each.name in self.accepted for each in before)
 
     def case(self, step: Step) -> Case:
-        case = self._cases[step.name]
+        case = self._layout.cases[step.name]
         if step.is_customers:
             chose_paper = self.typed_value(DELIVERY, "delivery") == ON_PAPER
             case.on_paper = chose_paper or has_cooling_off(case.earlier)
@@ -101,20 +119,62 @@ class Progress:
             self.typed(step) or MultiValueDict(), prefix=step.name, case=self.case(step)
         )
 
+    def typing(self, step: Step) -> Typed:
+        return dict((self.typed(step) or MultiValueDict()).lists())
+
     def keep_typing(self, step: Step, posted: "MultiValueDict[str, str]") -> StepForm:
-        """Keep a page's values, valid or not, and return its form bound to them."""
+        """Replace a step's values with a page's, valid or not, and return its form."""
         typed: MultiValueDict[str, str] = MultiValueDict()
         form = step.form(typed, prefix=step.name, case=self.case(step))
-        for name in map(form.add_prefix, form.fields):
-            values = posted.getlist(name)[:MOST_VALUES]
-            if any(values):
-                # PostgreSQL cannot store a NUL; its stand-in is refused at the field.
-                kept = [value[: form.longest_value].replace("\0", "\ufffd") for value in values]
-                typed.setlist(name, kept)
-        if typed != (self.typed(step) or {}):
-            self.withdraw(step)
-        self.storage.set_step_data(step.name, typed)
+        sent = _read(step, posted, map(form.add_prefix, form.fields))
+        for name, values in sent.items():
+            if values:
+                typed.setlist(name, values)
+        stored = self.typing(step)
+        self._write(step, {n: v for n, v in sent.items() if v != stored.get(n, [])}, by="")
         return form
+
+    def merge_typing(
+        self, step: Step, posted: "MultiValueDict[str, str]", revision: Revision, names: list[str]
+    ) -> None:
+        """Keep what a page changed. What another page changed too is set aside, and not lost."""
+        notes, page = self.notes, revision.page
+        if revision.posts < notes.posts.get(page, 0):
+            return
+        sent = _read(step, posted, (name for name in names if name in revision.stamps))
+        merged = merge(
+            sent=sent,
+            stored=self.typing(step),
+            revision=revision,
+            writers=notes.writers,
+            is_confirmed_since=self.is_handed_over and revision.hand_over != notes.hand_over,
+        )
+        disputes = {name: dict(by_page) for name, by_page in notes.disputes.items()}
+        for name in sent:
+            disputes.setdefault(name, {}).pop(page, None)
+            if name in merged.disputed:
+                disputes[name][page] = merged.disputed[name]
+        recent = [each for each in notes.posts.items() if each[0] != page][-PAGES_REMEMBERED:]
+        self._note(
+            posts=dict([*recent, (page, revision.posts)]),
+            disputes={name: by_page for name, by_page in disputes.items() if by_page},
+        )
+        self._write(step, merged.written, by=page)
+
+    def settle_dispute(self, step: Step, name: str, *, page: str) -> None:
+        """Take that page's value or, if it sent none, keep the one that stands."""
+        values = self.notes.disputes.get(name, {}).get(page)
+        self._note(disputes={n: by for n, by in self.notes.disputes.items() if n != name})
+        if values is not None:
+            self._write(step, {name: values}, by="")
+
+    def _write(self, step: Step, changes: Typed, *, by: str) -> None:
+        typed = {name: values for name, values in (self.typing(step) | changes).items() if values}
+        self.storage.set_step_data(step.name, typed)
+        if changes:
+            writers = {**self.notes.writers, **dict.fromkeys(changes, by)}
+            self._note(writers={name: page for name, page in writers.items() if page})
+            self.withdraw(step)
 
     def replace_typing(self, typing: Mapping[str, Typed]) -> None:
         for name, typed in typing.items():
@@ -138,22 +198,49 @@ class Progress:
         self.judge_again()
         self._note(refused=tuple(name for name in self.notes.refused if self.typed(STEPS[name])))
 
-    def start_consent(self, content_hash: str) -> None:
-        """Nothing that the customer did carries over to other terms."""
-        refused = tuple(name for name in self.notes.refused if not STEPS[name].is_customers)
-        self._note(content_hash=content_hash, sections_shown={}, refused=refused)
+    def note_papers(self, ids: Iterable[str], *, people: str) -> None:
+        self._note(papers_for={**self.notes.papers_for, **dict.fromkeys(ids, people)})
+
+    @property
+    def is_handed_over(self) -> bool:
+        return CONFIRM.name in self.accepted
+
+    def hand_over(self, content_hash: str) -> None:
+        """Nothing that the customer did carries over to other terms, and no signature at all."""
+        if content_hash != self.notes.content_hash:
+            self.forget_consent()
+        self._forget(SIGN)
+        self._note(content_hash=content_hash, hand_over=secrets.token_hex(8))
+
+    def take_back(self) -> None:
+        self._forget(SIGN)
+        self.withdraw(CONFIRM)
+
+    def forget_consent(self) -> None:
+        self._note(content_hash="", sections_shown={}, place="", reading_began="", reading_ended="")
         for step in STEPS.values():
             if step.is_customers:
-                self.storage.set_step_data(step.name, None)
-                self.withdraw(step)
+                self._forget(step)
 
-    def note_sections_shown(self, ids: Collection[str], *, now: datetime) -> None:
-        shown = self.notes.sections_shown
-        if new := set(ids) - shown.keys():
+    def _forget(self, step: Step) -> None:
+        self.storage.set_step_data(step.name, None)
+        self._note(refused=tuple(name for name in self.notes.refused if name != step.name))
+        self.withdraw(step)
+
+    def note_reading(self, *, now: datetime, seen: Collection[str] = (), place: str = "") -> None:
+        notes, moment = self.notes, _moment(now)
+        self._note(
+            reading_began=notes.reading_began or moment,
+            place=place if re.fullmatch(PLACE, place) else notes.place,
+        )
+        if new := set(seen) - notes.sections_shown.keys():
             sections = self.case(DISCLOSURE).shown["disclosure"]
-            moment = localtime(now).isoformat(timespec="seconds")
             added = {each["id"]: moment for each in sections if each["id"] in new}
-            self._note(sections_shown={**shown, **added})
+            self._note(sections_shown={**notes.sections_shown, **added}, reading_ended="")
+
+    def end_reading(self, *, now: datetime) -> None:
+        """Going back only to look at something again does not lengthen the explanation."""
+        self._note(reading_ended=self.notes.reading_ended or _moment(now))
 
     def judge(self, step: Step, form: StepForm) -> bool:
         """Accept or refuse a step by its form, then try the accepted staff steps after it."""
@@ -164,7 +251,7 @@ class Progress:
     def judge_again(self, *, after: Step | None = None) -> None:
         steps = list(STEPS.values())
         for step in steps[steps.index(after) + 1 if after else 0 : steps.index(CONFIRM)]:
-            if step.name in self.accepted and step.name in self._cases:
+            if step.name in self.accepted and step in self.steps:
                 self._judge(step, self.form(step))
 
     def _judge(self, step: Step, form: StepForm) -> bool:
@@ -177,3 +264,18 @@ class Progress:
             self.withdraw(step)
         self._note(refused=others, accepted={**self.accepted, step.name: form.answers})
         return True
+
+
+def _read(step: Step, posted: "MultiValueDict[str, str]", names: Iterable[str]) -> Typed:
+    """Each field's values as they can be stored, or none."""
+
+    def storable(value: str) -> str:
+        # PostgreSQL cannot store a NUL; its stand-in is refused at the field.
+        return value[: step.form.longest_value].replace("\0", "\ufffd").replace("\r\n", "\n")
+
+    given = {name: posted.getlist(name)[:MOST_VALUES] for name in names}
+    return {name: [*map(storable, values)] if any(values) else [] for name, values in given.items()}
+
+
+def _moment(now: datetime) -> str:
+    return localtime(now).isoformat(timespec="seconds")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.contrib import messages
@@ -14,7 +15,8 @@ from django.urls import reverse
 from applications import agreement, checks, queries, summary
 from applications.counter.forms.base import StepForm
 from applications.counter.wizard import carry_over, photos
-from applications.counter.wizard.base import DraftWizard
+from applications.counter.wizard.merging import MergingWizard
+from applications.counter.wizard.revisions import Revision
 from applications.counter.wizard.steps import CONFIRM, SCREENS, SIGN, VERDICT, Step
 from applications.documents.queries import paper_owed
 from applications.operations import corrections, drafts
@@ -31,13 +33,14 @@ def _cause(finding: Finding, answers: Answers) -> str:
     return next((key for table in holding for key in table), next(iter(answers)))
 
 
-class StaffWizard(DraftWizard):
+class StaffWizard(MergingWizard):
     def check_entry(self, step: Step | None) -> str | None:
         if step in (None, VERDICT, CONFIRM) and self._will_be_signed():
             overtaken = not self.saves_only and self.adopt_edition_in_force()
             if overtaken and self.request.method == "POST":
                 step = None
-        if step and not step.is_customers and self.progress.can_reach(step):
+        # Another tablet may have reopened an earlier step. This page's typing is kept even so.
+        if step and not step.is_customers and (self.revision or self.progress.can_reach(step)):
             return None
         return self.resume_url()
 
@@ -46,10 +49,6 @@ class StaffWizard(DraftWizard):
         if self.draft.application and not self.progress.can_reach(CONFIRM):
             return False
         return SIGN in self.progress.steps
-
-    def resume_url(self) -> str:
-        step = self.progress.first_incomplete
-        return self.get_step_url((CONFIRM if step.is_customers else step).name)
 
     def gone_url(self, draft_id: UUID) -> str:
         if not self.saves_only:
@@ -65,6 +64,7 @@ class StaffWizard(DraftWizard):
 
     def go_on(self, form: StepForm) -> HttpResponseBase:
         if self.step is CONFIRM:
+            photos.drop_outdated_papers(form.case)
             if SIGN not in self.progress.steps:
                 return self.finish(form)
             return self.hand_over(form.cleaned_data["content_hash"])
@@ -79,9 +79,8 @@ class StaffWizard(DraftWizard):
         return redirect(self.get_step_url(self.steps.next))
 
     def hand_over(self, content_hash: str) -> HttpResponseBase:
-        if self.progress.notes.content_hash != content_hash:
-            self.progress.start_consent(content_hash)
-            photos.drop_signed_copies(self.draft)
+        self.progress.hand_over(content_hash)
+        photos.drop_signed_copies(self.draft)
         drafts.resume(draft=self.draft)
         self.confine()
         return redirect(self.get_step_url(self.progress.first_incomplete.name))
@@ -103,7 +102,17 @@ class StaffWizard(DraftWizard):
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(form, **kwargs)
-        context |= {"title": self._title_of(self.step), "earlier": form.case.earlier}
+        revision = Revision.of_new_page(
+            [form.add_prefix(key) for key in form.fields],
+            self.progress.typing(self.step),
+            hand_over=self.progress.notes.hand_over,
+        )
+        context |= {
+            "title": self._title_of(self.step),
+            "earlier": form.case.earlier,
+            "revision": revision,
+            "is_with_customer": self.progress.is_handed_over,
+        }
         if application := self.draft.application:
             context["returned"] = queries.last_return(application)
         if self.step is VERDICT:
@@ -142,6 +151,7 @@ class StaffWizard(DraftWizard):
         edition, answers = self.draft.terms, self.progress.answers
         signed = self.progress.case(CONFIRM).standing
         return {
+            "checked": urlencode(self.checked()),
             "groups": list(self._groups_by_step(answers)),
             "cautions": checks.cautions(edition, answers, today=self.progress.today),
             "own_case": agreement.own_case(edition, answers),

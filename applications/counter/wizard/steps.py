@@ -48,6 +48,7 @@ VERDICT = Step(
     "verdict", 0, "事前チェックの結果", gates.VerdictForm, template="counter/steps/verdict.html"
 )
 HOLDER = _asking("holder", 1, "ご契約者", particulars.HolderForm)
+PAPERS = _asking("papers", 1, "必要な書類", particulars.PapersForm)
 SUPPLY = _asking("supply", 2, "電気のご使用場所", particulars.SupplyForm)
 CONFIRM = Step(
     "confirm", 4, "入力内容の確認", gates.ConfirmForm, template="counter/steps/confirm.html"
@@ -84,7 +85,7 @@ STEPS = {
         VERDICT,
         HOLDER,
         _asking("visitor", 1, "ご来店の方", particulars.VisitorForm),
-        _asking("papers", 1, "必要な書類", particulars.PapersForm),
+        PAPERS,
         SUPPLY,
         _asking("billing", 3, "お支払いと料金", particulars.BillingForm),
         CONFIRM,

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from applications.filters import ShopAndPeriod
-from applications.review import charts, overdue, statistics
+from applications.review import charts, explanations, overdue, statistics
 from applications.review.statistics import Scope
 from denki_site.accounts.access import SignedInRequest, back_office_only
 
@@ -45,7 +45,7 @@ def _figures(scope: Scope) -> dict[str, Any]:
     funnel, shops = statistics.funnel(scope), statistics.returns_by_shop(scope)
     waits, median = statistics.waits(scope)
     returned, checked = sum(shop.returned for shop in shops), funnel["checked"]
-    reasons = statistics.return_reasons(shops)
+    reasons, explained = statistics.return_reasons(shops), explanations.by_shop(scope)
     return {
         "totals": funnel,
         "funnel": charts.bars(((STAGES[key], n) for key, n in funnel.items()), whole=checked),
@@ -63,6 +63,8 @@ def _figures(scope: Scope) -> dict[str, Any]:
             for shop in shops[:MOST_SHOPS]
         ],
         "shops_left_out": max(len(shops) - MOST_SHOPS, 0),
+        "explanations": explained[:MOST_SHOPS],
+        "explanations_left_out": len(explained[MOST_SHOPS:]),
         "waits": [] if median is None else charts.bars(waits.items(), whole=sum(waits.values())),
         "median_wait": "—" if median is None else _duration(median),
     }

@@ -2,13 +2,13 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
-from denki_site.accounts.tablet import state
+from denki_site.accounts.tablet import state, turns
 
 ALWAYS_OPEN = {"logout", "healthz", "tablet:lock", "tablet:unlock"}
 OPEN_TO_THE_CUSTOMER = {"tablet:take_back", "tablet:in_use"}
@@ -33,3 +33,10 @@ class TabletMiddleware(MiddlewareMixin):
         if allowed and not request.path.startswith(allowed) and name not in OPEN_TO_THE_CUSTOMER:
             return redirect(allowed)
         return None
+
+    def process_response(
+        self, request: HttpRequest, response: HttpResponseBase
+    ) -> HttpResponseBase:
+        if request.user.is_authenticated and request.user.works_at_counter:
+            turns.announce(request, response)
+        return response

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from django.conf import settings
+from django.dispatch import Signal
 from django.http import HttpRequest
 
 HANDED_OVER = "tablet_handed_over"
@@ -15,9 +16,21 @@ NOTE_USE_EVERY_SECONDS = 20
 GRACE_SECONDS = 60
 
 
-def hand_over(request: HttpRequest, *, confine_to: str, take_back_to: str) -> None:
+# Sent with the hand-over's `name` when staff have the tablet again.
+taken_back = Signal()
+
+
+def hand_over(request: HttpRequest, *, confine_to: str, take_back_to: str, name: str = "") -> None:
     """Confine this sign-in to the URLs under `confine_to`, which must itself be a page."""
-    request.session[HANDED_OVER] = {"confine_to": confine_to, "take_back_to": take_back_to}
+    request.session[HANDED_OVER] = {
+        "confine_to": confine_to,
+        "take_back_to": take_back_to,
+        "name": name,
+    }
+
+
+def hand_over_name(request: HttpRequest) -> str:
+    return str(request.session.get(HANDED_OVER, {}).get("name", ""))
 
 
 def is_handed_over(request: HttpRequest) -> bool:
@@ -30,6 +43,7 @@ def confinement(request: HttpRequest) -> str | None:
 
 def take_back(request: HttpRequest) -> str:
     """End the confinement and return the page at which staff go on."""
+    taken_back.send(sender=None, name=hand_over_name(request))
     return str(request.session.pop(HANDED_OVER, {}).get("take_back_to", "/"))
 
 

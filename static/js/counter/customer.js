@@ -1,4 +1,4 @@
-// The customer's pages: larger text, and the question before declining.
+// The customer's pages: larger text.
 
 const larger = document.getElementById("larger-text");
 
@@ -11,13 +11,9 @@ function setLarger(on) {
   document.cookie = `larger=1; path=${path}; samesite=strict; max-age=${on ? 3600 : 0}`;
 }
 
-larger.addEventListener("click", () => setLarger(larger.ariaPressed !== "true"));
-if (document.cookie.includes("larger=1")) setLarger(true);
-
-document.addEventListener("click", ({ target }) => {
-  if (target.dataset.opens) document.getElementById(target.dataset.opens).showModal();
-  if ("closes" in target.dataset) target.closest("dialog").close();
+larger.addEventListener("click", () => {
+  dispatchEvent(new Event("text-size-changing"));
+  setLarger(larger.ariaPressed !== "true");
+  dispatchEvent(new Event("text-size-changed"));
 });
-
-// Other tabs may still be showing other customers. Reloaded, they are confined like this one.
-new BroadcastChannel("tablet").postMessage("handed-over");
+if (document.cookie.includes("larger=1")) setLarger(true);

@@ -2,13 +2,19 @@
 // Nothing is kept in the browser's storage: the page itself is the only copy until the server has it.
 
 import { csrfToken, post } from "../server.js";
+import { catchUp, countPost, isMerged } from "./revision.js";
 
 const PAUSE_MS = 250;
 const RETRY_MS = 2000;
+const SLOW_MS = 2500;
+const NEWS_MS = 5000;
 const MOST_BYTES = 20 * 1024 * 1024;
 const TOO_LARGE = "ファイルが大きすぎます。20MBまでの写真かPDFを選んでください。";
+const UNREADABLE = "ファイルを読み込めませんでした。もう一度撮影するか、選び直してください。";
 
 const form = document.getElementById("wizard");
+const banners = Object.fromEntries(["offline", "signed-out", "slow", "closed", "merged"].map((id) => [id, document.getElementById(id)]));
+const removalQuestion = document.getElementById("remove-photo");
 const removals = new Set();
 // Photographs not yet sent, oldest first. A file input would keep only the last.
 const photographs = [];
@@ -25,19 +31,29 @@ function pause(milliseconds) {
 }
 
 function showBanner(id) {
-  for (const each of ["offline", "signed-out"]) document.getElementById(each).hidden = each !== id;
+  for (const each of ["offline", "signed-out", "slow", "closed"]) banners[each].hidden = each !== id;
+}
+
+const isWarning = () => !(banners.offline.hidden && banners["signed-out"].hidden && banners.slow.hidden);
+
+function showMerged() {
+  banners.merged.hidden = false;
+  setTimeout(() => (banners.merged.hidden = true), NEWS_MS);
 }
 
 function showHints(hints) {
   for (const place of form.querySelectorAll("[data-hint]")) {
     const html = hints[place.dataset.hint] ?? "";
     const repeatsError = place.parentElement.querySelector(":scope > .field > .field-error");
-    if (place.said !== html && !repeatsError) place.innerHTML = place.said = html;
+    if (place.said === html || repeatsError) continue;
+    const wasEmpty = !place.children.length;
+    place.innerHTML = place.said = html;
+    if (wasEmpty) place.querySelector(".disputes")?.scrollIntoView({ block: "nearest" });
   }
 }
 
-function refuseFile(input) {
-  const notice = Object.assign(document.createElement("div"), { className: "notice bad", textContent: TOO_LARGE });
+function refuseFile(input, why = TOO_LARGE) {
+  const notice = Object.assign(document.createElement("div"), { className: "notice bad", textContent: why });
   const place = form.querySelector(`[data-hint="${input.name}"]`);
   place.querySelector(".notice")?.remove();
   place.prepend(notice);
@@ -45,13 +61,26 @@ function refuseFile(input) {
 
 // Resolves to "saved", "refused" (a photograph), "stale" (the draft has moved on) or "again".
 async function send() {
-  const [body, photograph, removing] = [new FormData(form), photographs[0], [...removals]];
-  if (photograph) body.set(photograph.input.name, photograph.file);
+  const photograph = photographs[0];
+  const bytes = await photograph?.bytes;
+  if (photograph && !bytes) {
+    refuseFile(photographs.shift().input, UNREADABLE);
+    return "refused";
+  }
+  countPost();
+  const [body, removing] = [new FormData(form), [...removals]];
+  // An empty file field is what some versions of Safari cannot send.
+  for (const input of form.querySelectorAll("[type=file]")) body.delete(input.name);
+  if (photograph) body.set(photograph.input.name, new Blob([bytes]), "photograph");
   for (const id of removing) body.append("remove_photo", id);
   body.delete("csrfmiddlewaretoken");
+  // No prompt warns an iPad that is closing a page, so the page says it while it matters.
+  const slow = setTimeout(() => isWarning() || showBanner("slow"), SLOW_MS);
   const response = await post(form.dataset.save, body, { upload: Boolean(photograph) });
+  clearTimeout(slow);
   const reply = response?.ok && (await response.json().catch(() => null));
-  if (reply) {
+  if (reply && (!photograph || reply.received.includes(photograph.input.name))) {
+    if (catchUp(reply.fields, body)) showMerged();
     for (const id of removing) removals.delete(id);
     if (photograph) photographs.shift();
     showHints(reply.hints);
@@ -95,7 +124,10 @@ function save() {
 
 async function saveChange() {
   if (leaving) return;
-  if ((await save()) === "stale" && !form.ariaBusy) location.reload();
+  if ((await save()) !== "stale" || form.ariaBusy) return;
+  // What staff typed stays in view, to be sent as a correction. A customer is led on.
+  if (isMerged) showBanner("closed");
+  else if (form.isConnected && form.checkVisibility?.() !== false) location.reload();
 }
 
 form.addEventListener("input", ({ target }) => {
@@ -104,11 +136,12 @@ form.addEventListener("input", ({ target }) => {
 
 form.addEventListener("change", async ({ target }) => {
   if (target.type !== "file") return saveChange();
-  const [file] = target.files;
+  const [picked] = target.files;
   target.value = "";
-  if (!file) return;
-  if (file.size > MOST_BYTES) return refuseFile(target);
-  photographs.push({ input: target, file });
+  if (!picked) return;
+  if (picked.size > MOST_BYTES) return refuseFile(target);
+  // Copied at once: Safari may lose its hold on a file that was picked a while ago.
+  photographs.push({ input: target, bytes: picked.arrayBuffer().catch(() => null) });
   const label = target.parentElement.querySelector("[data-label]");
   label.dataset.label ||= label.textContent;
   label.textContent = "送信しています…";
@@ -118,8 +151,13 @@ form.addEventListener("change", async ({ target }) => {
 
 form.addEventListener("click", ({ target }) => {
   if (!target.dataset.removePhoto) return;
-  removals.add(target.dataset.removePhoto);
-  saveChange();
+  removalQuestion.returnValue = "";
+  removalQuestion.onclose = () => {
+    if (removalQuestion.returnValue !== "remove") return;
+    removals.add(target.dataset.removePhoto);
+    saveChange();
+  };
+  removalQuestion.showModal();
 });
 
 // A save that gets through shows that the page can be left without landing on a browser error.
@@ -132,32 +170,43 @@ form.addEventListener("submit", async (event) => {
   if (form.ariaBusy) return;
   form.ariaBusy = "true";
   wake();
-  if ((await save()) === "refused") {
+  const changedHere = running !== null || !banners.closed.hidden;
+  const outcome = await save();
+  if (outcome === "stale" && isMerged && changedHere) {
+    form.ariaBusy = null;
+    return showBanner("closed");
+  }
+  if (outcome === "refused") {
     form.ariaBusy = null;
     form.querySelector(".photo .notice")?.scrollIntoView({ block: "center" });
     return;
   }
   leaving = true;
   form.elements.csrfmiddlewaretoken.value = csrfToken();
-  form.requestSubmit(event.submitter);
+  // The reply may have drawn the button that was pressed afresh.
+  const { name, value } = event.submitter ?? {};
+  const again = [...form.querySelectorAll("button[name]")].find((each) => each.name === name && each.value === value);
+  if (event.submitter?.isConnected === false && !again) return location.reload();
+  form.requestSubmit(again ?? event.submitter);
 });
 
 addEventListener("online", () => wake());
 
 addEventListener("beforeunload", (event) => {
-  if (running && document.querySelector(".banner:not([hidden])")) event.preventDefault();
+  if (running && isWarning()) event.preventDefault();
 });
 
 // The last keystrokes, when the page goes before their turn has come.
 addEventListener("pagehide", () => {
   if (!running || leaving) return;
+  countPost();
   const typed = [...new FormData(form)].filter(([, value]) => typeof value === "string");
   post(form.dataset.save, new URLSearchParams(typed), { keepalive: true });
 });
 
 // A link out of the wizard waits for the save.
 document.addEventListener("click", async (event) => {
-  const link = event.target.closest("a[href^='/']:not([target])");
+  const link = event.target.closest("a[href^='/']:not([target], #other-turn a)");
   if (!link || !running) return;
   event.preventDefault();
   await running;

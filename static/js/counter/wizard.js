@@ -13,7 +13,7 @@ function stayAboveKeyboard() {
 visualViewport.addEventListener("resize", stayAboveKeyboard);
 visualViewport.addEventListener("scroll", stayAboveKeyboard);
 
-if (!document.querySelector(".error-summary")) {
+if (!document.querySelector(".error-summary, .disputes")) {
   const fault = document.querySelector(".fault:not([hidden])");
   fault?.scrollIntoView({ block: "nearest" });
   fault?.querySelector("input")?.focus();
@@ -29,3 +29,8 @@ document.getElementById("wizard").addEventListener("input", ({ target }) => {
   field?.querySelector(".field-error").remove();
   field?.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
 }, { capture: true });
+
+// Enter on an answer presses a form's first button, and that must not be one that settles a dispute.
+document.getElementById("wizard").addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.matches("input") && document.querySelector(".disputes")) event.preventDefault();
+});

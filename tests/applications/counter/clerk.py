@@ -6,6 +6,7 @@ import re
 from random import Random
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from lxml import html
 from PIL import Image
 
 from applications.demo.customers import scribble
@@ -74,7 +75,7 @@ def step_of(response):
 
 class Clerk:
     def __init__(self, client, base=None, offer="au-okinawa"):
-        self.client, self.content_hash = client, ""
+        self.client, self.content_hash, self.sections = client, "", []
         self.base = base or client.post("/apply/", {"offer": offer}).url
 
     def url(self, step):
@@ -83,11 +84,16 @@ class Clerk:
     def _note_hash(self, response):
         if found := re.search(rb'name="content_hash" value="(\w+)"', response.content):
             self.content_hash = found[1].decode()
+        if b'id="disclosure"' in response.content:
+            self.sections = re.findall(
+                r'<section class="card terms[^"]*" id="(.+?)"', response.text
+            )
         return response
 
     def _data(self, step, values, extra):
         typed = {f"{step}-{key}": value for key, value in (USUAL.get(step, {}) | values).items()}
-        return typed | {"content_hash": self.content_hash} | (extra or {})
+        seen = {"seen": " ".join(self.sections)} if step == "disclosure" else {}
+        return typed | seen | {"content_hash": self.content_hash} | (extra or {})
 
     def get(self, step=None):
         return self._note_hash(self.client.get(self.url(step) if step else self.base, follow=True))
@@ -108,3 +114,28 @@ class Clerk:
 
     def take_back(self):
         return self.client.post("/tablet/take-back/", {"password": PASSWORD}, follow=True)
+
+
+class OpenPage:
+    """A step left open on a tablet. It sends its whole form, as the page's script does."""
+
+    def __init__(self, clerk, step):
+        self.clerk, self.step, self.response = clerk, step, clerk.get(step)
+        assert step_of(self.response) == step
+        self.values = dict(html.fromstring(self.response.text).forms[0].form_values())
+
+    def _with(self, changes):
+        self.values |= {f"{self.step}-{key}": value for key, value in changes.items()}
+        if self.values["revision"]:
+            revision = json.loads(self.values["revision"])
+            self.values["revision"] = json.dumps(revision | {"posts": revision["posts"] + 1})
+        return dict(self.values)
+
+    def save(self, **changes):
+        """The answer is not taken in, as when the connection drops before it arrives."""
+        return self.clerk.client.post(f"{self.clerk.url(self.step)}save/", self._with(changes))
+
+    def send(self, extra=None, **changes):
+        posted = self._with(changes) | (extra or {})
+        response = self.clerk.client.post(self.clerk.url(self.step), posted, follow=True)
+        return self.clerk._note_hash(response)

@@ -1,11 +1,12 @@
 import io
 
+import pytest
 from django.urls import reverse
 from pypdf import PdfReader
 
 from applications.models import Draft, Visit
 from eligibility.models import StoredEdition
-from tests.applications.counter.clerk import Clerk, step_of
+from tests.applications.counter.clerk import Clerk, OpenPage, step_of
 
 NO_LETTER = {"visitor": "family", "has_proxy_letter": "no", "junior_high_or_older": "yes"}
 
@@ -95,3 +96,44 @@ def test_an_edition_can_be_tried_without_leaving_a_trace(editions, sign_in, admi
     )
     assert "お申し込みいただけません" in client.post(url, {"tax_exempt": "yes"}).text
     assert not Visit.objects.exists()
+
+
+def search(client, typed):
+    return client.post("/applications/", {"number": typed}, follow=True).text
+
+
+def test_a_parked_ticket_is_listed_behind_any_number_of_newer_drafts(clerk):
+    park(clerk, check2=NO_LETTER)
+    newer = Clerk(clerk.client)
+    newer.reach("holder")
+    like = Draft.objects.values("shop_id", "started_by_id", "edition_id", "wizard", "updated_at")
+    row = like.get(state="open")
+    Draft.objects.bulk_create(Draft(**row) for _ in range(201))
+
+    home = clerk.client.get("/").text
+    assert "整理番号 1" in home
+    assert "これより前の受付を" in home
+    assert clerk.base in search(clerk.client, "１")
+
+
+@pytest.mark.parametrize("typed", ["比嘉", "たろう", "比嘉太郎", "090-0000-1234"])
+def test_a_draft_and_an_application_are_found_by_name(clerk, make_application, other_staff, typed):
+    clerk.reach("supply")
+    same = {"name": "比嘉 太郎", "kana": "ヒガ タロウ", "phone": "09000001234"}
+    own, others = make_application(**same), make_application(by=other_staff, **same)
+    page = search(clerk.client, typed)
+    assert clerk.base in page
+    assert str(own) in page
+    assert str(others) not in page
+
+
+def test_a_filled_draft_that_turns_into_a_refusal_is_kept_and_asked_about(clerk):
+    clerk.reach("confirm")
+    clerk.post("check2", tax_exempt="yes")
+    assert "比嘉 太郎" in clerk.client.get("/").text
+
+    posted = OpenPage(clerk, "verdict").values
+    page = clerk.client.post(f"{clerk.base}discard/", posted, follow=True)
+
+    assert "比嘉 太郎 さまの受付をやめますか？" in page.text
+    assert Draft.objects.exists()
