@@ -2,15 +2,18 @@ PYTHON ?= python3
 PORT ?= 8000
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench
+.PHONY: demo test quick lint bench constraints
 
 demo: $(VENV)/.run
 	$(BIN)/python manage.py demo --port $(PORT)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+quick: $(VENV)/.test
+	$(BIN)/python -m pytest -n 2 -m 'not slow' $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -22,12 +25,18 @@ lint: $(VENV)/.lint
 bench: $(VENV)/.test
 	$(BIN)/python -m tests.benchmarks
 
+# Pins the newest versions that pyproject.toml allows, for every platform and Python.
+constraints: | $(BIN)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv pip compile --quiet --universal --all-extras --no-header --no-annotate --upgrade \
+		--python-version 3.11 --output-file constraints.txt pyproject.toml
+
 # Each stamp records an install, which is repeated only when the requirements change.
-$(VENV)/.run: pyproject.toml | $(BIN)
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)
 	$(INSTALL) --editable .
 	@touch $@
 
-$(VENV)/.test: pyproject.toml requirements.txt | $(BIN)
+$(VENV)/.test: pyproject.toml constraints.txt requirements.txt | $(BIN)
 	$(INSTALL) --requirement requirements.txt
 	@touch $@ $(VENV)/.run
 

@@ -26,7 +26,7 @@
   addEventListener("click", ({ target, detail, clientX, clientY }) => {
     if (!detail || !target.closest?.(PRESSED)) return;
     const tap = [clientX, clientY, Date.now()].map(Math.round);
-    document.cookie = `tap=${tap.join("_")}; path=/; samesite=strict; max-age=3`;
+    document.cookie = `tap=${tap.join("_")}; path=/; samesite=strict; max-age=60`;
     cover(...tap);
   }, { capture: true });
 }

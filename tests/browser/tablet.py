@@ -3,6 +3,7 @@
 import io
 import re
 import time
+from contextlib import nullcontext
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -79,11 +80,9 @@ class Tablet:
         page.clock.install()
         page.clock.pause_at(time.time() + 5)
         leaves = page.locator(selector).get_attribute("type") != "button"
-        page.evaluate("window.tapped = true")
-        page.touchscreen.tap(*spot)
-        page.clock.run_for(int(gap * 1000))
-        if leaves:
-            page.wait_for_function("!window.tapped && document.readyState === 'complete'")
+        with page.expect_navigation() if leaves else nullcontext():
+            page.touchscreen.tap(*spot)
+            page.clock.run_for(int(gap * 1000))
         page.touchscreen.tap(*spot)
         page.clock.resume()
         expect(page.locator(".tap-shield, form[aria-busy]")).to_have_count(0)

@@ -81,7 +81,7 @@ def test_the_main_path_works_in_webkit(webkit, live_server, staff, settings):
             webkit.execute_script("document.execCommand('insertText', false, arguments[0])", value)
 
     def go(selector=".actions .next"):
-        wait.until(lambda _: not webkit.find_elements(By.CSS_SELECTOR, ".tap-shield"))
+        wait.until(lambda _: webkit.execute_script("return !document.querySelector('.tap-shield')"))
         webkit.execute_script("window.left = true")
         find(selector).click()
         wait.until(lambda _: webkit.execute_script(NEW_PAGE_IS_READY))
