@@ -32,6 +32,11 @@ class CustomerWizard(DraftWizard):
         if not (is_handed_over or self.saves_only):
             return self.url("counter:draft")
         if not (progress.first_incomplete.is_customers and self._is_latest_hand_over()):
+            if (
+                self.request.POST.get("content_hash") not in (None, progress.notes.content_hash)
+                and not self.saves_only
+            ):
+                messages.warning(self.request, str(ConsentVoid()))
             return hand_back
         if not is_handed_over:
             # The page outlived its sign-in, and the new one is in the customer's hands too.
