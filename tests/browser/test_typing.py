@@ -168,3 +168,20 @@ def test_a_doubtful_address_is_confirmed_and_the_tick_goes_when_it_changes(table
     tablet.go()
     expect(tablet.page.get_by_text("郵便番号のデータと合いません")).to_be_visible()
     audit(tablet.page, "address-flagged")
+
+
+def test_a_line_that_is_applied_for_earns_points_only_once_it_is_a_mobile(
+    open_tablet, staff, sign_in
+):
+    clerk = Clerk(sign_in(staff))
+    clerk.reach("billing", check2={"au_line": "applying"})
+    tablet = Tablet(open_tablet(staff))
+    tablet.page.goto(clerk.url("billing"))
+    tablet.choose(points_obstacles="-", bill_delivery="web", payment_method="card")
+    tablet.choose(combined_billing="combined", applying_for="mobile")
+    tablet.type(kwh="360")
+    expect(tablet.page.locator(".estimate")).to_contain_text("450")
+    tablet.choose(applying_for="hikari_chura")
+    expect(tablet.page.locator(".estimate")).not_to_contain_text("450")
+    expect(tablet.page.get_by_text("ご利用中であることが条件です")).to_be_visible()
+    audit(tablet.page, "applying")
