@@ -185,3 +185,15 @@ def test_a_line_that_is_applied_for_earns_points_only_once_it_is_a_mobile(
     expect(tablet.page.locator(".estimate")).not_to_contain_text("450")
     expect(tablet.page.get_by_text("ご利用中であることが条件です")).to_be_visible()
     audit(tablet.page, "applying")
+
+
+def test_the_amendment_form_shows_a_confirmation_as_a_ticked_box(
+    open_tablet, reviewer, make_application
+):
+    page = open_tablet(reviewer)
+    page.goto(f"/review/applications/{make_application().number}/amend/")
+    page.get_by_text("そのほかの項目").click()
+    page.get_by_label("番地がないことを確かめた").check()
+    mark = page.locator("[data-key=address_unnumbered] .mark")
+    assert mark.evaluate("mark => getComputedStyle(mark, '::after').content") != "none"
+    audit(page, "amend-confirmation", least_target=24)

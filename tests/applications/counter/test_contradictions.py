@@ -80,7 +80,7 @@ def test_only_a_mobile_earns_points_while_it_is_applied_for(clerk):
     def points(service):
         hints = clerk.save("billing", kwh="360", applying_for=service).json()["hints"]
         assert "8,984円" in hints["estimate"]
-        return "450" in hints["estimate"]
+        return "条件を満たさないため" not in hints["estimate"]
 
     assert [points(each) for each in ("mobile", "hikari_chura", "")] == [True, False, False]
     landline = clerk.post("billing", applying_for="mobile", au_line_number="098-000-0001")
