@@ -14,7 +14,7 @@ from applications.documents import issuing
 from applications.errors import ConsentVoid, Refused
 from applications.hashing import digest
 from applications.models import Application, Attachment, Consent, Draft, EventKind, Status, Visit
-from applications.operations import attachments, drafts
+from applications.operations import attachments, drafts, repeats
 from applications.operations.answers import claiming_supply_point, raise_flags, require_acceptable
 from applications.particulars import Answers, settle
 from applications.particulars.own import is_switch
@@ -72,6 +72,7 @@ def submit(
 
     snapshot = _snapshot(application, shown, signing, photographs, staff, now)
     cautions = checks.cautions(edition, answers, today=today)
+    cautions += repeats.cautions(application, answers)
     raise_flags(application, [*cautions, *_signing_cautions(snapshot)])
     consent = _record_consent(application, draft, snapshot, staff, now)
     finish(draft, application, now)

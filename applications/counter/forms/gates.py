@@ -38,9 +38,8 @@ class ConfirmForm(StepForm):
         try:
             if needs_new_consent(draft, self.case.earlier):
                 edition_on_sale(draft.shop, self.case.edition.offer, self.case.today)
-                if draft.application_id:
-                    # A new consent is a new application: its untouched answers are judged too.
-                    require_acceptable(self.case.edition, self.case.earlier, today=self.case.today)
+                # What is signed is judged whole, even an answer accepted under an earlier rule.
+                require_acceptable(self.case.edition, self.case.earlier, today=self.case.today)
             self.cleaned_data["content_hash"] = digest(self.case.shown)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from refusal

@@ -123,7 +123,7 @@ def test_the_same_move_in_twice_is_flagged_without_naming_the_other(move_in, oth
     first = move_in(by=other_staff)
     assert repeats.cautions(first, first.answers) == []
     second = move_in(address="広島県広島市中区小町９丁目９９番１号", building="")
-    assert repeats.cautions(second, second.answers) == [repeats.REPEATED_MOVE_IN]
+    assert [flag.code for flag in second.open_flags] == ["repeated_move_in"]
     endings.withdraw(application=first, reason="重複", by=other_staff, now=timezone.now())
     assert repeats.cautions(second, second.answers) == []
 
