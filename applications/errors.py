@@ -37,3 +37,13 @@ class SupplyPointTaken(InvalidAnswers):
             "番号に誤りがなければ、審査担当へお問い合わせください。"
         )
         super().__init__({"supply_point": message})
+
+
+class LateNotice(InvalidAnswers):
+    def __init__(self, last_day: str) -> None:
+        message = (
+            f"クーリング・オフの期限（{last_day}）より後に出された通知です。"
+            "期間が延びる事情があれば、それを選んで記録してください。"
+            "なければ、供給の開始前に限り、撤回として記録できます。"
+        )
+        super().__init__({"ground": message})

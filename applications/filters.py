@@ -16,6 +16,7 @@ from django.utils.timezone import make_aware
 from applications import lifecycle
 from applications.fields import JapaneseDateField
 from applications.models import Application, Flag, Status
+from applications.queries import SHOP_FLAG
 from denki_site.accounts.models import Shop
 from denki_site.forms import PageForm
 from eligibility.models import Offer
@@ -139,5 +140,7 @@ class QueueFilter(ShopAndPeriod):
             flagged = Exists(flags if code in (ANY_FLAG, NO_FLAG) else flags.filter(code=code))
             if code == NO_FLAG:
                 return applications.filter(~flagged)
+            if code == SHOP_FLAG:
+                return applications.filter(flagged)
             return applications.filter(flagged, status__in=_MAY_BE_FLAGGED)
         return applications

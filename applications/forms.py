@@ -1,17 +1,26 @@
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
 
-from applications import lifecycle
+from applications import summary
 from applications.errors import InvalidAnswers, Refused, StalePage
-from applications.fields import JapaneseDateField, PrintableField
-from applications.models import Application, Status
-from denki_site.forms import Buttons, PageForm
+from applications.fields import PrintableField
+from applications.models import Application
+from applications.particulars import Answers, catalogue
+from applications.particulars.particular import as_answer
+from denki_site.forms import PageForm
 
 VERSION = "[0-9]{1,9}"
+LONGEST_REASON = 1000
+
+
+def reason_field(label: str, help_text: str = "") -> PrintableField:
+    return PrintableField(
+        label=label, help_text=help_text, multiline=True, max_length=LONGEST_REASON
+    )
 
 
 class SeenForm(PageForm):
@@ -54,33 +63,49 @@ class SeenForm(PageForm):
             self.data[self.add_prefix("version")] = str(self.application.version)
 
 
-class EndingForm(SeenForm):
-    """A withdrawal or, where the sale allows it, a cooling-off."""
+class AnswersForm(SeenForm):
+    """Some of the answers as they stand. Only those that the user changes are amended."""
 
-    kind = forms.ChoiceField(
-        label="お申し出の種類",
-        choices=[(each.value, each.label) for each in lifecycle.BACKING_OUT],
-        widget=Buttons,
-    )
-    notice_sent_on = JapaneseDateField(
-        label="クーリング・オフの通知を出した日",
-        help_text="届いた日ではなく、消印やメールの送信日です。撤回では空欄にします。",
-        required=False,
-    )
-    reason = PrintableField(label="理由と、お申し出の方法", multiline=True, max_length=500)
-    warned = forms.BooleanField(label="切替が止められない場合があることを、お客さまに伝えた")
-
-    def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
-        super().__init__(application, *args, **kwargs)
-        if application.cooling_off_until is None:
-            del self.fields["kind"], self.fields["notice_sent_on"]
-        if not lifecycle.request_has_gone(application):
-            del self.fields["warned"]
-
-    @property
-    def is_cooling_off(self) -> bool:
-        return self.cleaned_data.get("kind") == Status.COOLED_OFF
+    def __init__(self, application: Application, *args: Any, keys: Sequence[str]) -> None:
+        super().__init__(application, *args)
+        edition, answers, self.keys = application.terms, application.answers, keys
+        for key in keys:
+            particular = catalogue(edition)[key]
+            field = particular.form_field(required=particular.required(edition, answers))
+            self.fields[key] = field
+            if not particular.confirms:
+                # Compared with what the page showed, so as not to undo a colleague's amendment.
+                field.show_hidden_initial, self.initial[key] = True, answers.get(key)
+        self.initial["supply_point"] = summary.show(edition, answers, "supply_point")
+        if "address" in keys:
+            self.fields["postal_code"].help_text = ""
+            self.fields["address"].help_text = "郵送先です。電気のご使用場所は変わりません。"
 
     def clean(self) -> None:
-        if self.is_cooling_off and self.cleaned_data.get("notice_sent_on", True) is None:
-            self.add_error("notice_sent_on", "通知を出した日を入力してください。")
+        """A value that is left as it was is not judged by a rule made since."""
+        for key in self.keys:
+            if self[key].data == self.data.get(self[key].html_initial_name):
+                self.errors.pop(key, None)
+        for name, shown in self.data.items():
+            key = name.removeprefix("initial-")
+            if key != name and key not in self.fields and self.data.get(key, shown) != shown:
+                raise forms.ValidationError(
+                    "申込の状態が変わり、書き換えた項目の一部は訂正できなくなりました。"
+                    "今の画面の内容を確かめてから、もう一度操作してください。"
+                )
+
+    def answer_fields(self) -> list[forms.BoundField]:
+        """A box to confirm an address appears only once that address has been stopped."""
+        particulars = catalogue(self.application.terms)
+        typed = {key: self[key].data for key in self.keys} if self.errors else {}
+        return [
+            self[key]
+            for key in self.keys
+            if not (doubt := particulars[key].confirms) or doubt.subject(typed)
+        ]
+
+    def amended_values(self) -> Answers:
+        changed = (
+            key for key in self.keys if key in self.cleaned_data and key in self.changed_data
+        )
+        return {key: as_answer(self.cleaned_data[key]) for key in changed}

@@ -5,9 +5,21 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from applications.models import Application, Attachment, Draft, EventKind, EventPayload, Status
+from applications.models import (
+    Application,
+    Attachment,
+    Draft,
+    Event,
+    EventKind,
+    EventPayload,
+    Flag,
+    Status,
+)
 from applications.particulars import Answers
 from denki_site.accounts.models import User
+
+SHOP_FLAG = "word_from_the_shop"
+FROM_THE_SHOP = Q(kind=EventKind.SHOP_NOTED) | Q(kind=EventKind.AMENDED, facts__from_shop=True)
 
 
 def visible_to(user: User) -> QuerySet[Application]:
@@ -40,6 +52,18 @@ def photographs_for(draft: Draft, answers: Answers) -> list[Attachment]:
     return list(Attachment.objects.filter(wanted))
 
 
+def shop_messages(application: Application) -> list[Event]:
+    """What its shop has sent since the receipt, newest first."""
+    events = application.events.filter(FROM_THE_SHOP).select_related("actor", "payload")
+    return [] if application.erased_at else list(events.reverse())
+
+
+def with_word_from_the_shop() -> QuerySet[Application]:
+    """Those with a correction or a note that no reviewer has settled, in whatever state."""
+    unsettled = Flag.objects.filter(code=SHOP_FLAG, cleared_at=None)
+    return Application.objects.filter(pk__in=unsettled.values("application"), erased_at=None)
+
+
 @dataclass(frozen=True)
 class Return:
     reason: str
@@ -65,5 +89,5 @@ def rejection_reason(application: Application) -> str:
         return ""
     payload = EventPayload.objects.filter(
         event__application=application, event__kind=EventKind.REJECTED
-    ).first()
+    ).last()
     return payload.data["reason"] if payload else ""

@@ -62,7 +62,13 @@ def as_section(edition: Edition, answers: Answers) -> Section:
 
 def changes(edition: Edition, before: Answers, after: Answers) -> list[Change]:
     return [
-        Change(key, p.label, show(edition, before, key), show(edition, after, key), p.clerical)
+        Change(
+            key,
+            p.label,
+            show(edition, before, key),
+            show(edition, after, key),
+            p.is_clerical(before, after),
+        )
         for key, p in catalogue(edition).items()
         if before.get(key) != after.get(key)
     ]

@@ -22,6 +22,10 @@ urlpatterns = [
     path("", include("applications.counter.urls")),
     path("", include((documents, "documents"))),
     path("review/retailer/", include("applications.review.retailer.urls")),
+    path(
+        "review/applications/<slug:number>/personal/",
+        include("applications.retention.personal_urls"),
+    ),
     path("review/", include("applications.review.urls")),
     path("admin/", admin.site.urls),
 ]

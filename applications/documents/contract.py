@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.utils.timezone import localtime
+
 from applications import summary
 from applications.agreement import Snapshot
-from applications.documents import pdf
+from applications.documents import cooling_off, pdf
+from applications.documents.models import Document
 from applications.documents.papers import opening_a_part
 from applications.documents.pdf import PrintedSection
 from applications.models import Application, Consent
@@ -18,26 +21,44 @@ from eligibility.models import load_edition
 from eligibility.wording import full_date
 
 
-def contract_document(application: Application, consent: Consent) -> bytes:
+def contract_document(
+    application: Application, consent: Consent, *, replaces: Document | None = None
+) -> bytes:
     edition = load_edition(consent.edition_id)
     snapshot: Snapshot = consent.snapshot
     shown = snapshot["shown"]
     signed = {section["id"]: section for section in shown["disclosure"]}
     parties, *terms = disclosure.contract_sections(edition)
     return pdf.render(
-        title=f"{edition.name} 契約締結後書面",
+        title=f"{edition.name} 契約締結後書面{'（訂正版）' if replaces else ''}",
         sections=[
+            *([_replacing(replaces)] if replaces else []),
             _particulars(application, edition, signed_on=date.fromisoformat(shown["date"])),
             parties,
             signed["receiving-shop"],
             opening_a_part(signed["key-terms"], "ご契約の条件"),
-            *_cooling_off(edition, application.cooling_off_until),
+            *_cooling_off(edition, application),
             *terms,
         ],
         shop_name=shown["shop"]["name"],
         number=str(application),
         sample=snapshot["sample"],
     )
+
+
+def _replacing(earlier: Document) -> PrintedSection:
+    made = localtime(earlier.sealed_at)
+    text = (
+        f"この書面は、{long_date(made.date())} {made:%H:%M}に作成した{earlier}に代わるものです。"
+        "前の書面は無効となりますので、この書面を保管してください。"
+    )
+    return {
+        "title": "訂正のお知らせ",
+        "blocks": [
+            {"type": "text", "text": text, "strong": True},
+            {"type": "note", "text": f"前の書面のハッシュ値（SHA-256）：{earlier.sha256}"},
+        ],
+    }
 
 
 def _particulars(application: Application, edition: Edition, *, signed_on: date) -> PrintedSection:
@@ -79,16 +100,18 @@ def _particulars(application: Application, edition: Edition, *, signed_on: date)
     }
 
 
-def _cooling_off(edition: Edition, last_day: date | None) -> Iterator[Section]:
+def _cooling_off(edition: Edition, application: Application) -> Iterator[Section]:
     """The period runs from the papers handed over at signing, not from this one."""
-    if last_day is None:
+    period, printed = cooling_off.period(application), application.cooling_off_until
+    if period is None or printed is None:
         return
+    last_day = period.last_day or printed
     section, day = disclosure.cooling_off_section(edition, last_day=last_day), full_date(last_day)
-    deadline: Block = {
-        "type": "text",
-        "text": f"お申し込みの日に書面をお受け取りの場合、期限は{day}です。",
-        "strong": True,
-    }
+    if last_day == printed:
+        text = f"お申し込みの日に書面をお受け取りの場合、期限は{day}です。"
+    else:
+        text = f"お申し込みの控えをお受け取りの日から数えて、期限は{day}です。"
+    deadline: Block = {"type": "text", "text": text, "strong": True}
     section["blocks"] = [
         deadline if block["type"] == "text" and day in block["text"] else block
         for block in section["blocks"]

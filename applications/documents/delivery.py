@@ -1,8 +1,9 @@
 """How each document reaches its customer: by the link, or else on paper."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 from django.db.models import QuerySet
+from django.utils.timezone import localdate, make_aware
 
 from applications import history
 from applications.documents import links, queries, tasks
@@ -13,6 +14,8 @@ from applications.models import Application, EventKind
 from denki_site.accounts.models import User
 
 NO_CONSENT = "電子交付の承諾がないため、リンクやメールは使えません。書面は紙でお渡しください。"
+CANCELLED = "この書面は、交付を取りやめています。"
+LONGEST_IN_THE_POST = timedelta(days=7)
 
 
 def dispatch(*, document: Document, link: Link | None, by: User | None, now: datetime) -> None:
@@ -36,16 +39,90 @@ def cancel_mail(documents: QuerySet[Document]) -> None:
     unsent.update(mail="", mail_at=None)
 
 
-def confirm_paper(*, document: Document, by: User, now: datetime) -> None:
+def cancel(
+    *, document: Document, why: Document.Cancelled, by: User | None, now: datetime, reason: str = ""
+) -> None:
+    """Stop whatever is still to go, inside the caller's transaction."""
+    row = Document.objects.filter(pk=document.pk)
+    cancel_mail(row)
+    row.update(cancelled=why, paper_owed_by="")
+    _note(document, EventKind.DOCUMENT_CANCELLED, by, now, reason, why=why)
+
+
+def restore(*, document: Document, by: User | None, now: datetime, reason: str = "") -> None:
+    """Take up a cancelled delivery where it stopped, inside the caller's transaction."""
+    document.cancelled = ""
+    document.save(update_fields=["cancelled"])
+    _note(document, EventKind.DOCUMENT_RESTORED, by, now, reason)
+    if not document.sha256:
+        tasks.make_document.enqueue(document.pk)
+    link = links.current(document.application)
+    if not (document.has_arrived or (link and document.mail == Document.Mail.SENT)):
+        dispatch(document=document, link=link, by=None, now=now)
+
+
+def waive(*, document: Document, reason: str, by: User, now: datetime) -> None:
+    """Record that a document is not to be sent."""
+    with holding(document.application):
+        document.refresh_from_db()
+        if not by.works_in_back_office:
+            raise Refused("交付の取りやめは、審査担当が記録します。")
+        if not document.is_outstanding:
+            raise Refused(CANCELLED if document.cancelled else "この書面は、交付を終えています。")
+        cancel(document=document, why=Document.Cancelled.WAIVED, by=by, now=now, reason=reason)
+
+
+def owe_again(*, document: Document, reason: str, by: User, now: datetime) -> None:
+    """Undo a waiver, or the record of a paper that in truth never reached the customer."""
+    application = document.application
+    with holding(application):
+        document.refresh_from_db()
+        if not (by.works_in_back_office and queries.can_be_owed_again(document)):
+            raise Refused("この書面には、やり直せる交付がありません。")
+        if document.cancelled:
+            restore(document=document, by=by, now=now, reason=reason)
+            return
+        document.paper_handed_at, document.paper_owed_by = None, Document.Sender.BACK_OFFICE
+        document.save(update_fields=["paper_handed_at", "paper_owed_by"])
+        _note(document, EventKind.PAPER_OWED_AGAIN, by, now, reason)
+
+
+def confirm_paper(
+    *, document: Document, by: User, now: datetime, received_on: date | None = None
+) -> None:
     """Record that the paper was handed over or posted. Saying so twice changes nothing."""
     with holding(document.application):
-        row = Document.objects.filter(pk=document.pk)
-        if row.filter(sha256="").exists():
+        document.refresh_from_db()
+        if document.paper_handed_at:
+            return
+        if document.cancelled:
+            raise Refused(CANCELLED)
+        if not document.sha256:
             raise Refused("この書面はまだ作成されていません。PDFを開いて印刷してください。")
-        if row.filter(paper_handed_at=None).update(paper_handed_at=now, paper_owed_by=""):
-            cancel_mail(row.filter(mail=Document.Mail.FAILED))
-            facts = {"document": document.pk, "kind": document.kind}
-            history.record(document.application, EventKind.PAPER_HANDED, by=by, at=now, facts=facts)
+        handed_at, facts = now, {}
+        if received_on:
+            latest = localdate(now) + LONGEST_IN_THE_POST
+            if not localdate(document.ordered_at) <= received_on <= latest:
+                raise Refused("お受け取りの日は、書面の作成日から、7日先までで入力してください。")
+            handed_at = make_aware(datetime.combine(received_on, time.min))
+            facts["received_on"] = str(received_on)
+        row = Document.objects.filter(pk=document.pk)
+        row.update(paper_handed_at=handed_at, paper_owed_by="")
+        cancel_mail(row.filter(mail=Document.Mail.FAILED))
+        _note(document, EventKind.PAPER_HANDED, by, now, "", **facts)
+
+
+def _note(
+    document: Document, kind: EventKind, by: User | None, now: datetime, reason: str, **facts: str
+) -> None:
+    history.record(
+        document.application,
+        kind,
+        by=by,
+        at=now,
+        facts={"document": document.pk, "kind": document.kind, **facts},
+        personal={"reason": reason} if reason else None,
+    )
 
 
 def resend(*, document: Document, by: User, now: datetime) -> None:
@@ -58,6 +135,8 @@ def resend(*, document: Document, by: User, now: datetime) -> None:
         if not (link := links.current(application)):
             raise Refused("リンクが停止されています。リンクを再発行すると、メールも届きます。")
         document.refresh_from_db()
+        if document.cancelled:
+            raise Refused(CANCELLED)
         dispatch(document=document, link=link, by=by, now=now)
 
 
@@ -68,6 +147,19 @@ def reissue_link(*, application: Application, by: User, now: datetime) -> None:
         link = links.issue(application=application, by=by, now=now)
         for document in queries.in_force(application):
             dispatch(document=document, link=link, by=by, now=now)
+
+
+def follow_email(*, application: Application, by: User, now: datetime) -> None:
+    """After a change of address. A mail that has gone may be with a stranger, so its link ends."""
+    if not (link := links.current(application)):
+        return
+    mailed = application.events.filter(kind__in=[EventKind.MAIL_SENT, EventKind.LINK_ISSUED])
+    has_gone = mailed.values_list("kind", flat=True).last() == EventKind.MAIL_SENT
+    if is_replaced := has_gone and "email" in application.answers:
+        link = links.issue(application=application, by=by, now=now)
+    for document in queries.in_force(application):
+        if is_replaced or not document.has_arrived:
+            dispatch(document=document, link=link, by=None, now=now)
 
 
 def revoke_link(*, application: Application, by: User, now: datetime) -> None:

@@ -1,6 +1,7 @@
 from django import forms
 
 from applications.fields import JapaneseDateField
+from applications.forms import reason_field
 from denki_site.forms import PageForm
 
 LARGEST_UPLOAD_MB = 50
@@ -28,3 +29,14 @@ class CheckForm(PageForm):
         if b"%PDF-" not in content[:1024]:
             raise forms.ValidationError("PDFではありません。PDFのファイルを選んでください。")
         return content
+
+
+class HandingForm(PageForm):
+    received_on = JapaneseDateField(label="お受け取りの日", required=False)
+
+
+class DeliveryForm(PageForm):
+    """`waive` says which page it was, so that a second tap cannot undo the first."""
+
+    waive = forms.BooleanField(widget=forms.HiddenInput, required=False)
+    reason = reason_field("理由")

@@ -12,7 +12,7 @@ from django.db import transaction
 from applications import history
 from applications.agreement import Snapshot
 from applications.documents import contract, papers, seal
-from applications.documents.models import Document, SealCertificate, stored_path
+from applications.documents.models import VOID, Document, SealCertificate, stored_path
 from applications.hashing import digest
 from applications.models import Application, Attachment, Consent, EventKind
 
@@ -33,7 +33,7 @@ def read_checked(path: str, sha256: str) -> bytes:
 
 def try_to_make(*, document: Document, now: datetime) -> bool:
     """Make the document unless it is made. A failure is noted on it, and is not raised."""
-    if document.sha256 or document.consent is None:
+    if document.sha256 or document.consent is None or document.is_abandoned:
         return bool(document.sha256)
     try:
         _make(document, document.consent, now)
@@ -57,12 +57,12 @@ def content_of(document: Document, *, now: datetime) -> bytes | None:
 
 def _make(document: Document, consent: Consent, now: datetime) -> None:
     """The slow work holds no lock. Of two that race, one is recorded and the other removed."""
-    application = document.application
+    application = Application.objects.get(pk=document.application_id)
     signed = application.events.filter(kind=EventKind.SIGNED).values_list("facts", flat=True)
     if digest(consent.snapshot) not in {facts["snapshot"] for facts in signed}:
         raise Altered(f"consent {consent.pk}")
     if document.kind == Document.Kind.CONTRACT:
-        content = contract.contract_document(application, consent)
+        content = contract.contract_document(application, consent, replaces=document.replaces)
     else:
         copies = list(_signed_copies(consent.snapshot))
         content = papers.signed_application(consent.snapshot, signed_copies=copies)
@@ -85,7 +85,9 @@ def _record(document: Document, sealed: seal.Sealed, sha256: str, now: datetime)
         pk=sealed.fingerprint, defaults={"pem": sealed.certificate_pem}
     )
     unmade = Document.objects.filter(pk=document.pk, sha256="", consent__isnull=False)
-    if not unmade.update(sha256=sha256, sealed_at=now, certificate=certificate, failure=""):
+    if not unmade.exclude(cancelled__in=VOID).update(
+        sha256=sha256, sealed_at=now, certificate=certificate, failure=""
+    ):
         return False
     facts = {
         "document": document.pk,

@@ -5,6 +5,9 @@ from django.db import models
 from applications.models import Application, Consent
 
 FOLDER = "documents"
+# The cancellations after which what a document says is not true.
+VOID = ("corrected", "mistaken")
+UNWANTED = (*VOID, "ended")
 
 
 def stored_path(sha256: str) -> str:
@@ -37,6 +40,13 @@ class Document(models.Model):
         SENT = "sent", "送信済み"
         FAILED = "failed", "不達"
 
+    class Cancelled(models.TextChoices):
+        ENDED = "ended", "申込の終了"
+        SIGNED_AGAIN = "signed_again", "再同意"
+        WAIVED = "waived", "審査担当の判断"
+        CORRECTED = "corrected", "訂正版の発行"
+        MISTAKEN = "mistaken", "結果の取り消し"
+
     application = models.ForeignKey(Application, models.PROTECT, related_name="documents")
     consent = models.ForeignKey(
         Consent, models.SET_NULL, null=True, related_name="documents", db_index=False
@@ -57,24 +67,53 @@ class Document(models.Model):
     mail_at = models.DateTimeField(null=True)  # when `mail` took its value
     opened_at = models.DateTimeField(null=True)
 
+    # Why it is no longer to be delivered. The sealed file stays as it is.
+    cancelled = models.CharField(max_length=20, choices=Cancelled, blank=True, db_default="")
+    replaces = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", db_index=False
+    )
+
     class Meta:
         ordering = ["pk"]
         constraints = [
-            models.UniqueConstraint(fields=["consent", "kind"], name="a_document_is_made_once")
+            models.UniqueConstraint(
+                fields=["consent", "kind"],
+                condition=~models.Q(cancelled__in=VOID),
+                name="one_valid_document_of_a_kind",
+            ),
+            models.CheckConstraint(
+                condition=models.Q(cancelled="")
+                | models.Q(paper_owed_by="", mail__in=["", "sent"]),
+                name="a_cancelled_document_is_not_owed",
+            ),
         ]
         indexes = [
             # The first also finds those not yet made, whose hash is empty.
             models.Index(fields=["sha256", "consent"]),
             models.Index(fields=["paper_owed_by"]),
             models.Index(fields=["mail"]),
+            models.Index(fields=["consent"]),
         ]
 
     def __str__(self) -> str:
-        return self.get_kind_display()
+        return self.get_kind_display() + ("（訂正版）" if self.replaces_id else "")
+
+    @property
+    def is_void(self) -> bool:
+        return self.cancelled in VOID
+
+    @property
+    def is_abandoned(self) -> bool:
+        """A contract's document is drawn from the dates as they stand, so it is not made late."""
+        return not self.sha256 and self.kind == self.Kind.CONTRACT and self.cancelled in UNWANTED
 
     @property
     def has_arrived(self) -> bool:
         return bool(self.opened_at or self.paper_handed_at)
+
+    @property
+    def is_outstanding(self) -> bool:
+        return bool(self.paper_owed_by) or self.mail in (self.Mail.QUEUED, self.Mail.FAILED)
 
     @property
     def path(self) -> str:

@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from applications.documents.models import Document
-from applications.models import Application, EventKind
+from applications.documents.models import UNWANTED, Document
+from applications.models import Application, EventKind, Status
 from denki_site.accounts.models import Shop
 
 # Work that has waited this long is shown with the failures: the worker may not be running.
@@ -14,9 +14,9 @@ OVERDUE = timedelta(minutes=15)
 
 
 def in_force(application: Application) -> QuerySet[Document]:
-    """The documents of the last consent."""
+    """The documents of the last consent that are still meant for the customer."""
     last = application.consents.order_by("-pk").values("pk")[:1]
-    return application.documents.filter(consent=last)
+    return application.documents.filter(consent=last, cancelled="")
 
 
 def offered_by_link(application: Application) -> list[Document]:
@@ -25,10 +25,14 @@ def offered_by_link(application: Application) -> list[Document]:
     born = {
         document: document.consent.snapshot["shown"]["answers"]["birth_date"]
         for document in documents
-        if document.consent
+        if document.consent and (document.has_arrived or not _is_withheld(document))
     }
     holder = next(iter(born.values()), None)
     return [document for document in born if born[document] == holder]
+
+
+def _is_withheld(document: Document) -> bool:
+    return document.kind == Document.Kind.CONTRACT and document.cancelled in UNWANTED
 
 
 def takes_electronic_delivery(application: Application) -> bool:
@@ -38,6 +42,17 @@ def takes_electronic_delivery(application: Application) -> bool:
     return bool(choices.last()) and turns.values_list("kind", flat=True).last() == EventKind.SIGNED
 
 
+def can_be_owed_again(document: Document) -> bool:
+    application = document.application
+    if document.kind == Document.Kind.CONTRACT and application.status != Status.CONTRACTED:
+        return False
+    is_settled = document.cancelled == Document.Cancelled.WAIVED or (
+        document.paper_handed_at and not document.cancelled
+    )
+    last_consent = application.consents.values_list("pk", flat=True).order_by("pk").last()
+    return bool(is_settled) and document.consent_id == last_consent
+
+
 def was_downloaded(document: Document) -> bool:
     downloads = document.application.events.filter(kind=EventKind.DOWNLOADED)
     return downloads.filter(facts__document=document.pk).exists()
@@ -45,7 +60,8 @@ def was_downloaded(document: Document) -> bool:
 
 def unmade() -> QuerySet[Document]:
     overdue = Q(ordered_at__lt=timezone.now() - OVERDUE)
-    return Document.objects.filter(~Q(failure="") | overdue, sha256="", consent__isnull=False)
+    late = Document.objects.filter(~Q(failure="") | overdue, sha256="", consent__isnull=False)
+    return late.exclude(cancelled__in=UNWANTED)
 
 
 def unmailed() -> QuerySet[Document]:

@@ -19,6 +19,7 @@ for_the_back_office = [
     path("print/", back_office.print_batch, name="print_batch"),
     path("posted/", back_office.confirm_batch, name="confirm_batch"),
     path("check/", back_office.check, name="check"),
+    re_path(rf"^{NUMBER}/(?P<pk>[0-9]{{1,18}})/delivery/$", panel.mend, name="mend"),
     re_path(rf"^{NUMBER}/evidence\.zip$", panel.evidence, name="evidence"),
 ]
 

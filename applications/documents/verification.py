@@ -10,7 +10,7 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from applications import history
+from applications import history, lifecycle
 from applications.documents import making, seal
 from applications.documents.models import Document, SealCertificate
 from applications.hashing import digest
@@ -23,6 +23,7 @@ from applications.models import (
     EventPayload,
     Status,
 )
+from applications.models.application import copied_columns
 from eligibility.models import StoredEdition
 
 GUARDS = {f"{name}_is_never_updated" for name in ("event", "payload", "consent", "document")}
@@ -110,13 +111,15 @@ def chain(record: Record) -> Iterator[Problem]:
 
 def _state(record: Record) -> Iterator[Problem]:
     application = record.application
-    moved, signed = record.last(*Status.values), record.last(EventKind.SIGNED)
-    contract = record.last(EventKind.CONTRACTED)
+    moved, signed = record.last(*lifecycle.MOVES), record.last(EventKind.SIGNED)
+    contract = record.last(
+        EventKind.CONTRACTED, EventKind.RESULT_CORRECTED, EventKind.RESULT_UNDONE
+    )
     hold = record.last(EventKind.HOLD_SET, EventKind.HOLD_LIFTED)
     erased = record.last(EventKind.ERASED)
     began = record.events[0].at if record.events else None
     expected = {
-        "status": moved.kind if moved else Status.SUBMITTED,
+        "status": lifecycle.state_after(moved) if moved else Status.SUBMITTED,
         "submitted_at": began,
         "status_changed_at": moved.at if moved else began,
         "edition_id": signed and signed.facts["edition"],
@@ -125,7 +128,7 @@ def _state(record: Record) -> Iterator[Problem]:
     }
     wrong = [name for name, value in expected.items() if getattr(application, name) != value]
     for name in ("contract_date", "start_date"):
-        if str(getattr(application, name)) != str(contract and contract.facts[name]):
+        if str(getattr(application, name)) != str(contract and contract.facts.get(name)):
             wrong.append(name)
     for name in wrong:
         yield Problem("state", f"申込の {name} が、履歴と合いません。")
@@ -144,6 +147,10 @@ def _documents(record: Record) -> Iterator[Problem]:
     for pk in sorted(recorded.keys() | stored.keys()):
         if recorded.get(pk) != stored.get(pk):
             yield Problem("documents", f"書面 {pk} の記録が、履歴と合いません。")
+    turns = record.of_kind(EventKind.DOCUMENT_CANCELLED, EventKind.DOCUMENT_RESTORED)
+    for pk, why in {event.facts["document"]: event.facts.get("why", "") for event in turns}.items():
+        if pk not in record.documents or record.documents[pk].cancelled != why:
+            yield Problem("documents", f"書面 {pk} の交付の取りやめが、履歴と合いません。")
     ordered = {(each.consent_id, each.kind) for each in record.documents.values()}
     for pk in record.consents:
         if (pk, Document.Kind.APPLICATION) not in ordered:
@@ -152,7 +159,7 @@ def _documents(record: Record) -> Iterator[Problem]:
 
 def _erasure(record: Record) -> Iterator[Problem]:
     application = record.application
-    columns = (getattr(application, name) for name in ("answers", *COPIED_COLUMNS))
+    columns = (getattr(application, name) for name in ("answers", *copied_columns({})))
     if record.payloads or record.consents or record.attachments or any(columns):
         yield Problem("erasure", "消去済みの申込に、個人情報が残っています。")
 

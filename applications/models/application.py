@@ -21,6 +21,23 @@ class Status(models.TextChoices):
     COOLED_OFF = "cooled_off", "クーリング・オフ"
 
 
+def copied_columns(answers: dict[str, Any]) -> dict[str, str]:
+    """The columns by which an application is listed and found, as its answers give them."""
+    name, kana, phone = (answers.get(key, "") for key in ("name", "kana", "phone"))
+    return {
+        "name": name,
+        "name_key": search_key(name),
+        "kana_key": search_key(kana),
+        "given_name_key": search_key(name.partition(" ")[2]),
+        "given_kana_key": search_key(kana.partition(" ")[2]),
+        "phone": phone,
+        "reversed_phone": phone[::-1],
+        "email_key": answers.get("email", "").lower(),
+        "customer_key": search_key(answers.get("customer_number", "")),
+        "supply_point": answers.get("supply_point", ""),
+    }
+
+
 class Application(models.Model):
     """Where an application stands now. What was signed is in its consents."""
 
@@ -50,12 +67,19 @@ class Application(models.Model):
     name_key = BytewiseCharField(max_length=400, blank=True)
     kana_key = BytewiseCharField(max_length=400, blank=True)
     phone = BytewiseCharField("電話番号", max_length=20, blank=True)
+    given_name_key = BytewiseCharField(max_length=400, blank=True, db_default="")
+    given_kana_key = BytewiseCharField(max_length=400, blank=True, db_default="")
+    email_key = BytewiseCharField(max_length=254, blank=True, db_default="")
+    customer_key = BytewiseCharField(max_length=40, blank=True, db_default="")
+    # Backwards, so that the end of a number is a prefix.
+    reversed_phone = BytewiseCharField(max_length=20, blank=True, db_default="")
     supply_point = BytewiseCharField("供給地点特定番号", max_length=22, blank=True)
 
     submitted_at = models.DateTimeField("受付日時")
     status_changed_at = models.DateTimeField("状態の更新日時")
     first_decided_at = models.DateTimeField(null=True)
     request_due = models.DateField("切替申請の予定日", null=True)
+    # As printed at signing. The day that counts is in documents.cooling_off.
     cooling_off_until = models.DateField("クーリング・オフの最終日", null=True)
     contract_date = models.DateField("契約成立日", null=True)
     start_date = models.DateField("利用開始日", null=True)
@@ -85,6 +109,11 @@ class Application(models.Model):
             models.Index(fields=["kana_key", "-id"]),
             models.Index(fields=["phone", "-id"]),
             models.Index(fields=["supply_point", "-id"]),
+            models.Index(fields=["given_name_key", "-id"]),
+            models.Index(fields=["given_kana_key", "-id"]),
+            models.Index(fields=["email_key", "-id"]),
+            models.Index(fields=["customer_key", "-id"]),
+            models.Index(fields=["reversed_phone", "-id"]),
             models.Index(
                 fields=["claimed_by"],
                 condition=models.Q(claimed_by__isnull=False),
@@ -110,11 +139,8 @@ class Application(models.Model):
 
     def set_answers(self, answers: dict[str, Any]) -> None:
         self.answers = answers
-        self.name = answers.get("name", "")
-        self.name_key = search_key(self.name)
-        self.kana_key = search_key(answers.get("kana", ""))
-        self.phone = answers.get("phone", "")
-        self.supply_point = answers.get("supply_point", "")
+        for column, value in copied_columns(answers).items():
+            setattr(self, column, value)
 
 
 class Consent(models.Model):

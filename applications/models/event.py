@@ -8,6 +8,8 @@ class EventKind(models.TextChoices):
     AMENDED = "amended", "訂正"
     ATTACHED = "attached", "写真の追加"
     NOTED = "noted", "メモ"
+    SHOP_NOTED = "shop_noted", "店舗からの連絡"
+    RESULT_CORRECTED = "result_corrected", "結果の訂正"
     FLAG_CLEARED = "flag_cleared", "確認事項の解消"
     # A change of state is named after the state that it leads to.
     SUBMITTED = "submitted", "再提出"
@@ -18,6 +20,15 @@ class EventKind(models.TextChoices):
     REJECTED = "rejected", "却下"
     WITHDRAWN = "withdrawn", "撤回"
     COOLED_OFF = "cooled_off", "クーリング・オフ"
+    # A way back says where it leads in its facts.
+    APPROVAL_UNDONE = "approval_undone", "承認の取り消し"
+    APPROVAL_LAPSED = "approval_lapsed", "店舗からの連絡による再審査"
+    RETURN_UNDONE = "return_undone", "差し戻しの取り消し"
+    TAKEN_OUT = "taken_out", "便からの取り下げ"
+    RESULT_UNDONE = "result_undone", "結果の取り消し"
+    REOPENED = "reopened", "申込の再開"
+
+    RETAILER_TOLD = "retailer_told", "電力会社への変更連絡"
 
     VIEWED = "viewed", "閲覧"
     DOWNLOADED = "downloaded", "ダウンロード"
@@ -27,12 +38,17 @@ class EventKind(models.TextChoices):
     MAIL_SENT = "mail_sent", "メールの送信"
     MAIL_FAILED = "mail_failed", "メールの不達"
     PAPER_HANDED = "paper_handed", "紙の交付"
+    PAPER_OWED_AGAIN = "paper_owed_again", "紙の交付のやり直し"
+    DOCUMENT_CANCELLED = "document_cancelled", "交付の取りやめ"
+    DOCUMENT_RESTORED = "document_restored", "交付の再開"
     LINK_ISSUED = "link_issued", "控えのリンクの発行"
     LINK_REVOKED = "link_revoked", "控えのリンクの停止"
     COPY_OPENED = "copy_opened", "お客さまによる閲覧"
     DELIVERY_WITHDRAWN = "delivery_withdrawn", "電子交付の承諾の撤回"
     HOLD_SET = "hold_set", "消去の停止"
     HOLD_LIFTED = "hold_lifted", "消去の停止の解除"
+    DATA_DISCLOSED = "data_disclosed", "ご本人への開示"
+    ERASURE_REQUESTED = "erasure_requested", "消去のご請求"
     ERASED = "erased", "個人情報の消去"
 
 

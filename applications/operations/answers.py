@@ -55,3 +55,19 @@ def raise_flags(
             standing.add(caution.code)
         elif set(caution.about) & set(changed):
             application.flags.filter(code=caution.code).update(cleared_at=None, **words)
+
+
+def revive(application: Application, *, today: date) -> None:
+    """Take the supply point back, if it is still free. The application is saved."""
+    if application.is_live:
+        return
+    if queries.supply_point_is_taken(
+        application.supply_point, today=today, apart_from=application.pk
+    ):
+        raise Refused(
+            "同じ供給地点特定番号で、別のお申し込みが進んでいます。"
+            "その番号で検索し、どちらを進めるかをお客さまにお確かめください。"
+        )
+    application.is_live = True
+    with claiming_supply_point(application, today=today):
+        application.save()

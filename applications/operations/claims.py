@@ -12,8 +12,9 @@ LASTS = timedelta(minutes=15)
 
 
 def sendings_by(user: User) -> QuerySet[Event]:
-    """Each time the user took an application at the counter, or sent one in again."""
-    return Event.objects.filter(kind__in=[EventKind.SIGNED, EventKind.SUBMITTED], actor=user)
+    """Each time the user took an application at the counter, corrected it or sent it in again."""
+    sent = Q(kind__in=[EventKind.SIGNED, EventKind.SUBMITTED])
+    return Event.objects.filter(sent | Q(kind=EventKind.AMENDED, facts__from_shop=True), actor=user)
 
 
 def holder(application: Application, *, now: datetime) -> User | None:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.db import transaction
 
-from applications import history, lifecycle, locks
+from applications import history, lifecycle, locks, queries
 from applications.errors import ForbiddenTransition, Refused
 from applications.lifecycle import UNDECIDED
 from applications.models import Application, EventKind, Status
@@ -25,7 +25,10 @@ def approve(
         application, to=Status.APPROVED, by=reviewer, at=now, seen_version=seen_version
     ):
         if took(reviewer, application):
-            raise Refused("ご自身が受け付けた申込は承認できません。ほかの担当者が審査します。")
+            raise Refused(
+                "ご自身が受け付けた申込は承認できません。店舗で訂正した申込も同じです。"
+                "ほかの担当者が審査します。"
+            )
         if application.open_flags:
             raise Refused("確認事項が残っています。結果を記録してから承認してください。")
 
@@ -79,9 +82,15 @@ def return_to_shop(
             raise ForbiddenTransition(
                 "この申込は、すでに電力会社へ送っています。"
                 "受理されなかったときは、「結果を入力」から不成立を記録してください。"
+                if lifecycle.request_has_gone(application)
+                else "この申込は、送る前の便に入っています。便から外してから差し戻してください。"
             )
         entry.facts |= {"fields": list(fields), "needs_consent": needs_consent}
         entry.personal["reason"] = reason
+
+
+def can_be_cleared(application: Application, code: str) -> bool:
+    return application.status in UNDECIDED or code == queries.SHOP_FLAG
 
 
 def clear_flag(
@@ -94,7 +103,7 @@ def clear_flag(
     seen_version: int | None = None,
 ) -> None:
     with lifecycle.changing(application, seen_version=seen_version):
-        if not reviewer.works_in_back_office or application.status not in UNDECIDED:
+        if not (reviewer.works_in_back_office and can_be_cleared(application, code)):
             raise Refused("確認事項の結果は、審査担当が承認の前に記録します。")
         flag = next((flag for flag in application.open_flags if flag.code == code), None)
         if flag is None:

@@ -14,6 +14,7 @@ from applications.operations.attachments import detach
 from applications.operations.drafts import discard
 from applications.retention import periods
 from applications.review.retailer.operations import erase_rows
+from denki_site.accounts.models import User
 
 
 @transaction.atomic
@@ -33,6 +34,12 @@ def erase_application(*, pk: int, now: datetime) -> bool:
     application = due.select_for_update().first()
     if application is None:
         return False
+    erase(application=application, drafts=drafts, by=None, now=now)
+    return True
+
+
+def erase(*, application: Application, drafts: list[Draft], by: User | None, now: datetime) -> None:
+    """The caller has locked the drafts and then the application, and knows that they may go."""
     erasing.send(sender=Application, application=application)
     for draft in drafts:
         discard(draft=draft)
@@ -49,5 +56,4 @@ def erase_application(*, pk: int, now: datetime) -> bool:
     application.erased_at, application.is_live = now, False
     application.version += 1
     application.save()
-    history.record(application, EventKind.ERASED, by=None, at=now)
-    return True
+    history.record(application, EventKind.ERASED, by=by, at=now)

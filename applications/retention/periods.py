@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils.timezone import localdate, make_aware
 
 from applications import lifecycle
-from applications.models import Application, Draft
+from applications.models import Application, Draft, Event, EventKind
 
 
 def abandoned_drafts(*, now: datetime) -> QuerySet[Draft]:
@@ -30,6 +30,17 @@ def expired_applications(*, now: datetime) -> QuerySet[Application]:
         | Q(status__in=lifecycle.UNDER_CONTRACT, start_date__lt=started_before),
         erased_at=None,
     )
+
+
+def was_erasure_asked_lately(*, now: datetime) -> bool:
+    """A page cannot hold up the shops to rewrite the database, so the next nights do it."""
+    asked = Event.objects.filter(kind=EventKind.ERASURE_REQUESTED, at__gt=now - timedelta(days=2))
+    return asked.filter(facts__granted=True).exists()
+
+
+def kept_until(start_date: date) -> date:
+    """The last day of a contract's period."""
+    return _years_before(start_date, -settings.DENKI_KEEP_CONTRACTED_YEARS)
 
 
 def _years_before(day: date, years: int) -> date:

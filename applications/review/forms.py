@@ -3,25 +3,19 @@ from typing import Any
 
 from django import forms
 
-from applications import summary
+from applications import lifecycle, summary
 from applications.fields import PrintableField, TypedField
-from applications.forms import VERSION, SeenForm
+from applications.forms import LONGEST_REASON, VERSION, AnswersForm, SeenForm, reason_field
 from applications.models import Application, Attachment
+from applications.operations.amendments import CONTACT_KEYS
+from applications.operations.corrections import amendable
 from applications.particulars import ADDRESS_KEYS, Answers, Particular, catalogue
-from applications.particulars.particular import as_answer
 from applications.review import search
 from applications.review.queue import PAGE_SIZE
 from denki_site.forms import PageForm
 
-LONGEST_REASON = 1000
 # What a bill is checked for, and so the usual faults.
 USUAL_FAULTS = (Attachment.BILL, "bill_name", "supply_point", "customer_number")
-
-
-def _reason(label: str, help_text: str = "") -> PrintableField:
-    return PrintableField(
-        label=label, help_text=help_text, multiline=True, max_length=LONGEST_REASON
-    )
 
 
 def _asked(application: Application) -> list[Particular]:
@@ -30,9 +24,7 @@ def _asked(application: Application) -> list[Particular]:
 
 
 class SearchField(TypedField):
-    missing_message = (
-        "お名前、フリガナ、電話番号、受付番号、供給地点特定番号のどれかを入力してください。"
-    )
+    missing_message = "お名前、フリガナ、メールアドレス、電話や受付などの番号を入力してください。"
     inputmode = "search"
 
     def parse(self, text: str) -> str:
@@ -45,7 +37,7 @@ class SearchForm(PageForm):
     text = SearchField(
         label="申込を検索",
         widget=forms.SearchInput(
-            attrs={"placeholder": "名前・電話・受付番号・供給地点番号", "data-shortcut": "/"}
+            attrs={"placeholder": "名前・電話・メール・各種番号", "data-shortcut": "/"}
         ),
     )
 
@@ -66,7 +58,7 @@ class SelectionForm(PageForm):
 
 
 class RejectionForm(SeenForm):
-    reason = _reason("却下の理由", "店舗にも表示されます。")
+    reason = reason_field("却下の理由", "店舗にも表示されます。")
 
 
 class FlagForm(SeenForm):
@@ -81,7 +73,7 @@ class FlagForm(SeenForm):
 
 
 class NoteForm(PageForm):
-    note = _reason("新しいメモ", "店舗とお客さまには表示されません。")
+    note = reason_field("新しいメモ", "店舗とお客さまには表示されません。")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -91,7 +83,7 @@ class NoteForm(PageForm):
 class ReturnForm(SeenForm):
     faults = forms.MultipleChoiceField(label="直してもらう項目", required=False)
     needs_consent = forms.BooleanField(label="説明と署名をやり直してもらう", required=False)
-    reason = _reason("店舗へのメッセージ", "何が違うのか、どう直すのかを書きます。")
+    reason = reason_field("店舗へのメッセージ", "何が違うのか、どう直すのかを書きます。")
 
     def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
         super().__init__(application, *args, **kwargs)
@@ -141,38 +133,22 @@ def _needs_consent(particular: Particular, answers: Answers) -> bool:
     return moves_supply or not particular.clerical
 
 
-class AmendmentForm(SeenForm):
-    """The clerical particulars. Only those that the reviewer changes are amended."""
+class AmendmentForm(AnswersForm):
+    reason = reason_field("訂正の理由", "例：検針票の写真と照合し、入力の誤りを直した")
 
-    reason = _reason("訂正の理由", "例：検針票の写真と照合し、入力の誤りを直した")
-
-    def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
-        super().__init__(application, *args, **kwargs)
-        edition, answers = application.terms, application.answers
-        clerical = [p for p in _asked(application) if not _needs_consent(p, answers)]
-        self.keys = [particular.key for particular in clerical]
-        for particular in clerical:
-            field = particular.form_field(required=particular.required(edition, answers))
-            # Compared with what the page showed, so as not to undo a colleague's amendment.
-            field.show_hidden_initial = True
-            self.fields[particular.key] = field
-            self.initial[particular.key] = answers.get(particular.key)
-        self.initial["supply_point"] = summary.show(edition, answers, "supply_point")
-
-    def clean(self) -> None:
-        """A value that is left as it was is not judged by a rule made since."""
-        for key in self.keys:
-            if self[key].data == self.data.get(self[key].html_initial_name):
-                self.errors.pop(key, None)
+    def __init__(self, application: Application, *args: Any) -> None:
+        super().__init__(application, *args, keys=amendable(application))
 
     def usual_fields(self) -> list[forms.BoundField]:
-        return [self[key] for key in USUAL_FAULTS if key in self.keys]
+        """The bill's details until the retailer has them, and afterwards how to reach someone."""
+        usual = USUAL_FAULTS if self.application.status in lifecycle.RETURNABLE else CONTACT_KEYS
+        shown = {field.name: field for field in self.answer_fields()}
+        return [shown[key] for key in usual if key in shown]
 
     def other_fields(self) -> list[forms.BoundField]:
-        return [self[key] for key in self.keys if key not in USUAL_FAULTS]
+        usual = self.usual_fields()
+        return [field for field in self.answer_fields() if field not in usual]
 
-    def amended_values(self) -> Answers:
-        changed = (
-            key for key in self.keys if key in self.cleaned_data and key in self.changed_data
-        )
-        return {key: as_answer(self.cleaned_data[key]) for key in changed}
+
+class UndoForm(SeenForm):
+    reason = reason_field("理由", "何を間違えたのかを書きます。履歴に残ります。")

@@ -11,7 +11,9 @@ from django.utils.timezone import localdate
 from applications.documents import queries as documents
 from applications.lifecycle import BEFORE_REQUEST
 from applications.models import Application, Status
-from applications.review.retailer.queries import untold_withdrawals
+from applications.queries import with_word_from_the_shop
+from applications.review.retailer import changes
+from applications.review.retailer.models import Change
 from denki_site.accounts.models import Shop
 
 MOST_LISTED = 3
@@ -43,6 +45,9 @@ def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
     unsent = Q(status__in=BEFORE_REQUEST, request_due__lt=localdate(now))
     undelivered = _having(documents.unmade() | documents.unmailed())
     outstanding, batches = reverse("documents:outstanding"), reverse("retailer:batches")
+    untold = changes.not_yet_gone()
+    withdrawals = Q(pk__in={pk for pk, kind in untold if kind == Change.Kind.WITHDRAWAL})
+    corrections = Q(pk__in={pk for pk, kind in untold if kind != Change.Kind.WITHDRAWAL})
     return [
         late("切替申請の予定日を過ぎている", unsent),
         *(
@@ -53,7 +58,9 @@ def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
             )
             for status, (patience, words) in PATIENCE.items()
         ),
-        late("撤回を電力会社に伝えていない", _having(untold_withdrawals()), batches),
+        late("撤回を電力会社に伝えていない", withdrawals, batches),
+        late("訂正や再開を電力会社に伝えていない", corrections, batches),
+        late("店舗からの訂正・連絡を確かめていない", Q(pk__in=with_word_from_the_shop())),
         late("書面の作成かメールの送信ができていない", undelivered, outstanding),
         late("紙の書面をお渡ししていない", _having(documents.owed_on_paper()), outstanding),
     ]

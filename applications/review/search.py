@@ -1,4 +1,4 @@
-"""Finding applications by the start of a name, or of a telephone, receipt or supply number."""
+"""Finding applications by the start of a name, an address or a number, or a telephone's end."""
 
 import re
 
@@ -6,18 +6,26 @@ from django.db.models import Q
 
 from applications.models import Application
 from denki_site.japanese.telephone import dialled
-from denki_site.japanese.text import search_key
+from denki_site.japanese.text import compact, search_key
 
+# Where a reviewer's session keeps the text.
+SEARCHED = "review.searched"
+SHORTEST_ENDING = 4
 _LAST_CHARACTER = "\U0010ffff"
 
 
 def prefixes(text: str) -> dict[str, str]:
     """The columns to look in, each with what it must start with. Empty if there is nothing."""
-    digits = dialled(text)
+    digits, key, address = dialled(text), search_key(text), compact(text).lower()
     if re.fullmatch(r"[0-9]+", digits):
-        return dict.fromkeys(("number", "phone", "supply_point"), digits)
-    key = search_key(text)
-    return dict.fromkeys(("kana_key", "name_key"), key) if key else {}
+        ending = {"reversed_phone": digits[::-1]} if len(digits) >= SHORTEST_ENDING else {}
+        return dict.fromkeys(("number", "phone", "supply_point", "customer_key"), digits) | ending
+    if not key:
+        return {}
+    names = dict.fromkeys(("kana_key", "name_key", "given_kana_key", "given_name_key"), key)
+    if not (address.isascii() and address.isprintable()):
+        return names
+    return ({} if "@" in address else names | {"customer_key": key}) | {"email_key": address}
 
 
 def find(text: str, *, after: Application | None, limit: int) -> list[int]:

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db.models import Count, DateField, Exists, F, OuterRef, Q, QuerySet
-from django.db.models.functions import Trunc
+from django.db.models import Count, DateField, Exists, F, IntegerField, OuterRef, Q, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Trunc
 
 from applications import lifecycle
 from applications.filters import end_of, start_of
@@ -107,7 +108,11 @@ def turned_away(scope: Scope) -> Counter[str]:
 
 def returns_by_shop(scope: Scope) -> list[ShopReturns]:
     """The highest rate first. The reasons are what the returns pointed at."""
-    returns = Event.objects.filter(kind=EventKind.RETURNED)
+    undoings = Event.objects.annotate(move=Cast(KT("facts__undoes"), IntegerField())).filter(
+        kind__in=lifecycle.WAYS_BACK, application=OuterRef("application"), move=OuterRef("sequence")
+    )
+    # One that the office took back was its own slip, not the shop's.
+    returns = Event.objects.filter(~Exists(undoings), kind=EventKind.RETURNED)
     reasons: defaultdict[int, Counter[str]] = defaultdict(Counter)
     alike = returns.filter(application__in=scope.applications).values_list(
         "application__shop", "application__edition", "facts"

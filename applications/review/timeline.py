@@ -5,7 +5,11 @@ from datetime import date
 from itertools import takewhile
 from typing import Any
 
+from applications import lifecycle
+from applications.documents.cooling_off import Ground
+from applications.documents.models import Document
 from applications.models import Application, Event, EventKind, Status
+from applications.queries import SHOP_FLAG
 from applications.summary import label_of
 from denki_site.japanese.dates import long_date
 from eligibility.edition import Edition
@@ -14,11 +18,18 @@ from eligibility.edition import Edition
 ACCESS = (EventKind.VIEWED, EventKind.DOWNLOADED, EventKind.EXPORTED)
 MOST_ACCESSES_SHOWN = 100
 
-_TURNS = (*Status.values, EventKind.SIGNED, EventKind.AMENDED, EventKind.ATTACHED)
+_ARRIVALS = (*lifecycle.MOVES, EventKind.RESULT_CORRECTED)
+_TURNS = (*_ARRIVALS, EventKind.SIGNED, EventKind.AMENDED, EventKind.ATTACHED, EventKind.SHOP_NOTED)
 _DATES = {
     "contract_date": "契約成立日",
     "start_date": "利用開始日",
     "notice_sent_on": "通知の発信日",
+    "received_on": "お受け取りの日",
+}
+_MARKS = {
+    "request_had_gone": "切替申請を送ったあとのお申し出",
+    "in_cooling_off": "クーリング・オフの期間中に申請",
+    "from_shop": "店舗からの訂正",
 }
 
 
@@ -45,10 +56,36 @@ def standing(application: Application, lines: list[Line]) -> list[Line]:
     """What explains the present state: its last move, or all that has happened since a return."""
     told = [line for line in lines if line.event.kind in _TURNS]
     if application.status != Status.SUBMITTED:
-        return [line for line in told if line.event.kind == application.status][:1]
-    returns = (n for n, line in enumerate(told) if line.event.kind == EventKind.RETURNED)
+        return [line for line in told if line.event.kind in _ARRIVALS][:1]
+    setbacks = (EventKind.RETURNED, *lifecycle.WAYS_BACK)
+    returns = (n for n, line in enumerate(told) if line.event.kind in setbacks)
     since_return = told[: next(returns, -1) + 1]
-    return [line for line in since_return if line.event.kind != EventKind.SUBMITTED or line.reason]
+    # What the shop has sent stands in its flag until that is cleared.
+    flagged = any(flag.code == SHOP_FLAG for flag in application.open_flags)
+    return [
+        line
+        for line in since_return
+        if line.event.kind != EventKind.SUBMITTED or line.reason
+        if not (flagged and line in from_the_shop(lines))
+    ]
+
+
+def to_undo(application: Application, move: Event | None) -> list[Line]:
+    """The move, under the latest correction of what it said."""
+    lines = story(application)
+    since = takewhile(lambda line: line.event != move, lines)
+    corrections = [line for line in since if line.event.kind == EventKind.RESULT_CORRECTED]
+    return corrections[:1] + [line for line in lines if line.event == move]
+
+
+def from_the_shop(lines: list[Line]) -> list[Line]:
+    """The corrections and notes that no reviewer has settled."""
+    unsettled = takewhile(lambda line: line.event.facts.get("flag") != SHOP_FLAG, lines)
+    return [
+        line
+        for line in unsettled
+        if line.event.kind == EventKind.SHOP_NOTED or line.event.facts.get("from_shop")
+    ]
 
 
 def outcomes(lines: list[Line]) -> list[Line]:
@@ -66,11 +103,19 @@ def _line(event: Event, edition: Edition) -> Line:
 
 def _details(event: Event, edition: Edition) -> list[str]:
     facts = event.facts
-    details = [
-        f"{label}：{long_date(date.fromisoformat(facts[key]))}"
-        for key, label in _DATES.items()
-        if key in facts
-    ]
+    details = [f"{label}：{_day(facts, key)}" for key, label in _DATES.items() if key in facts]
+    if event.kind in lifecycle.WAYS_BACK:
+        details.append(f"{Status(facts['from']).label} → {Status(facts['to']).label}")
+    if event.kind == EventKind.DOCUMENT_CANCELLED:
+        why = Document.Cancelled(facts["why"]).label
+        details.append(f"{Document.Kind(facts['kind']).label}（{why}）")
+    if "ground" in facts:
+        details.append(f"期限後の通知：{Ground(facts['ground']).label}")
+    if "answer" in facts:
+        details.append(f"回答：{facts['answer']}")
+    if "change_list" in facts:
+        details.append(f"変更連絡 第{facts['change_list']}号")
+    details += [words for key, words in _MARKS.items() if facts.get(key)]
     if event.kind == EventKind.FLAG_CLEARED:
         details.append(facts["title"])
     if event.kind == EventKind.RETURNED:
@@ -81,6 +126,9 @@ def _details(event: Event, edition: Edition) -> list[str]:
             details.append(f"直す項目：{'、'.join(labels)}")
         if facts["needs_consent"]:
             details.append("お客さまの再同意が必要")
-    if facts.get("request_had_gone"):
-        details.append("切替申請を送ったあとのお申し出")
     return details
+
+
+def _day(facts: dict[str, Any], key: str) -> str:
+    days = dict.fromkeys([facts.get("before", facts)[key], facts[key]])
+    return " → ".join(long_date(date.fromisoformat(day)) for day in days)

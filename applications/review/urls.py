@@ -9,6 +9,7 @@ one_application = [
     path("return/", decisions.send_back, name="return"),
     path("reject/", decisions.reject, name="reject"),
     path("amend/", decisions.amend, name="amend"),
+    path("undo/", decisions.undo, name="undo"),
     path("pass-over/", application.pass_over, name="pass_over"),
 ]
 urlpatterns = [

@@ -3,9 +3,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from applications.documents import cooling_off, delivery, making
 from applications.errors import Refused
 from applications.models import Application
 from applications.operations import decisions, endings, retailer
+from tests.applications.documents.helpers import form_contract
 
 
 def send(application, reviewer):
@@ -53,24 +55,82 @@ def test_there_is_no_withdrawing_once_supply_has_started(make_application, revie
         endings.withdraw(application=application, reason="転居", by=reviewer, now=now)
 
 
+@pytest.fixture
+def sell(make_application, staff):
+    """A sale made 20 days ago, whose copy was handed over on this day of it, or never."""
+
+    def make(*, handed_on_day, channel="door"):
+        taken = timezone.now() - timedelta(days=20)
+        application = make_application(channel=channel, now=taken)
+        if handed_on_day:
+            copy, at = application.documents.get(), taken + timedelta(days=handed_on_day - 1)
+            making.try_to_make(document=copy, now=at)
+            delivery.confirm_paper(document=copy, by=staff, now=at)
+        return application
+
+    return make
+
+
+def day_of(application, day):
+    return timezone.localdate(application.submitted_at) + timedelta(days=day - 1)
+
+
 @pytest.mark.parametrize(
-    ("channel", "sent_on_day", "status"),
+    ("channel", "handed_on_day", "sent_on_day", "status"),
     [
-        ("door", 1, "cooled_off"),
-        ("telephone", 8, "cooled_off"),
-        ("door", 9, "submitted"),
-        ("door", 0, "submitted"),
-        ("door", 99, "submitted"),
+        ("door", 1, 1, "cooled_off"),
+        ("telephone", 1, 8, "cooled_off"),
+        ("door", 1, 9, "submitted"),
+        ("door", 10, 17, "cooled_off"),
+        ("door", 10, 18, "submitted"),
+        ("door", None, 21, "cooled_off"),
+        ("door", None, 0, "submitted"),
+        ("door", None, 99, "submitted"),
     ],
 )
-def test_cooling_off_is_judged_by_the_day_the_notice_was_sent(
-    make_application, sign_in, staff, channel, sent_on_day, status
+def test_cooling_off_runs_from_receiving_the_paper_to_sending_the_notice(
+    sell, sign_in, staff, channel, handed_on_day, sent_on_day, status
 ):
-    taken = timezone.now() - timedelta(days=20)
-    application = make_application(channel=channel, now=taken)
-    sent_on = timezone.localdate(taken) + timedelta(days=sent_on_day - 1)
+    application = sell(channel=channel, handed_on_day=handed_on_day)
+    sent_on = day_of(application, sent_on_day)
     end(sign_in(staff), application, kind="cooled_off", notice_sent_on=sent_on.isoformat())
     assert Application.objects.get().status == status
+
+
+def test_a_late_notice_is_warned_of_and_recorded_with_its_ground_after_supply_starts(
+    sell, sign_in, reviewer
+):
+    application, client = sell(handed_on_day=1), sign_in(reviewer)
+    form_contract(application, reviewer, start_in=0)
+    notice = {"kind": "cooled_off", "notice_sent_on": timezone.localdate(), "warned": "on"}
+
+    assert "より後に出された通知です" in end(client, application, **notice).text
+    page = end(client, application, ground="misrepresentation", **notice)
+
+    assert "期限後の通知：事実と違う説明があった" in page.text
+    assert Application.objects.get().status == "cooled_off"
+
+
+def test_a_wrong_record_of_handing_over_is_undone_and_made_again_with_the_true_day(
+    sell, sign_in, reviewer
+):
+    application = sell(handed_on_day=1)
+    copy = application.documents.get()
+
+    delivery.owe_again(document=copy, reason="渡し忘れ", by=reviewer, now=timezone.now())
+    assert cooling_off.period(application).last_day is None
+
+    url = f"/documents/{application.number}/{copy.pk}/paper/"
+    for day in (0, 99, 5):
+        sign_in(reviewer).post(url, {"received_on": day_of(application, day)})
+    assert cooling_off.period(application).last_day == day_of(application, 12)
+
+
+def test_the_page_and_a_photograph_each_count_as_a_look(make_application, sign_in, staff, reviewer):
+    application = make_application(bill=True)
+    sign_in(staff).get(f"/applications/{application.number}/end/")
+    sign_in(reviewer).get(f"/photographs/{application.attachments.get().pk}/")
+    assert [each.actor for each in application.events.filter(kind="viewed")] == [staff, reviewer]
 
 
 def test_a_walk_in_sale_has_no_cooling_off(make_application, staff):

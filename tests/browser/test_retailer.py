@@ -46,7 +46,7 @@ def test_a_batch_goes_out_and_its_results_come_back(
     page.goto(reverse("retailer:batches"))
     audit(page, "retailer-waiting")
 
-    press(page, "4件で便を作成")
+    press(page, "予定日前も含めて4件で便を作成")
     press(page, "Shift_JIS")
     expect(page.get_by_role("alert")).to_contain_text("𠮷（U+20BB7）")
     audit(page, "retailer-misfit")
@@ -64,7 +64,7 @@ def test_a_batch_goes_out_and_its_results_come_back(
     expect(page.get_by_role("status")).to_contain_text("契約成立 1件、店舗へ差し戻し 1件")
     audit(page, "retailer-sent")
 
-    page.get_by_role("rowheader").get_by_role("link").click()
+    page.get_by_role("link", name="便").last.click()
     expect(page.get_by_text("名義が違います")).to_be_visible()
     audit(page, "retailer-batch")
     press(page, "連絡済みにする")

@@ -36,6 +36,7 @@ ROUTES = {
     Audience.OWN_SHOP: [
         *CONSENT,
         *_names("counter", "draft step save park slip discard application correct"),
+        "applications:tell_office",
     ],
     Audience.OWN_SHOP_OR_BACK_OFFICE: [
         *_names("applications", "photograph end"),
@@ -45,10 +46,12 @@ ROUTES = {
     Audience.BACK_OFFICE: [
         *_names("counter", "preview_precheck preview_pdf"),
         *_names("documents", "outstanding retry print_batch confirm_batch check evidence"),
-        *_names("documents", "set_hold lift_hold"),
+        *_names("documents", "set_hold lift_hold mend"),
+        *_names("personal", "requests copy"),
         *_names("review", "queue search next leave approve_together dashboard application"),
-        *_names("review", "approve return reject amend pass_over"),
+        *_names("review", "approve return reject amend undo pass_over"),
         *_names("retailer", "batches make batch template told export load confirm result"),
+        *_names("retailer", "cancel make_change_list change_list change_list_sent"),
     ],
 }
 AUDIENCES = {name: audience for audience, names in ROUTES.items() for name in names}

@@ -15,6 +15,7 @@ from applications.demo.customers import photographed_paper
 from applications.documents import links
 from applications.models import Attachment
 from applications.operations import attachments, decisions, drafts
+from applications.review.retailer.models import ChangeList
 from applications.review.retailer.operations import make_batch
 from denki_site.accounts import remembered
 from denki_site.accounts.models import RememberedTablet
@@ -52,6 +53,7 @@ def url_of(make_application, staff, reviewer):
     application = make_application(name=CUSTOMER, bill=True)
     decisions.approve(application=application, reviewer=reviewer, now=now)
     batch = make_batch(retailer_code=application.terms.retailer.code, by=reviewer, now=now)
+    change_list = ChangeList.objects.create(retailer_code=batch.retailer_code, made_at=now)
     draft = drafts.start(offer_code=application.offer_id, staff=staff, now=now)
     drafts.park(draft=draft, now=now)
     signed_copy = attachments.attach(
@@ -89,6 +91,8 @@ def url_of(make_application, staff, reviewer):
         "counter:receipt": {"draft_id": application.draft_id},
         "counter:signed_copy": {"pk": signed_copy.pk},
         "retailer:batch": {"number": batch.number},
+        "retailer:cancel": {"number": batch.number},
+        "retailer:change_list": {"number": change_list.number},
         "retailer:template": {"number": batch.number},
     }
 

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from applications import lifecycle, queries, summary
 from applications.counter.queries import on_sale
+from applications.documents import cooling_off
 from applications.errors import Refused
 from applications.models import Application, Status
 from applications.operations import drafts, viewing
@@ -29,6 +30,11 @@ def detail(request: SignedInRequest, number: str) -> HttpResponse:
         "groups": summary.describe(edition, application.answers),
         "returned": returned,
         "rejection": queries.rejection_reason(application),
+        "messages_sent": [
+            {"event": event, **event.payload.data} for event in queries.shop_messages(application)
+        ],
+        "awaits_office": any(flag.code == queries.SHOP_FLAG for flag in application.open_flags),
+        "period": cooling_off.period(application),
         "can_end": lifecycle.may(application, to=Status.WITHDRAWN, by=request.user),
     }
     if returned:

@@ -42,6 +42,7 @@ def documents_panel(context: template.RequestContext, application: Application) 
         "application": application,
         "documents": documents,
         "consent_in_force": documents[0].consent_id if documents else None,
+        "owable_again": [each for each in documents if queries.can_be_owed_again(each)],
         "electronic": queries.takes_electronic_delivery(application),
         "link": _working_link(application),
         "back_office": request.user.works_in_back_office,

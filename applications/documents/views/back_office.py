@@ -60,7 +60,7 @@ def confirm_batch(request: SignedInRequest) -> HttpResponse:
     confirmed = 0
     try:
         for document in _chosen(request):
-            # The record cannot be undone, and every row starts ticked.
+            # Every row starts ticked.
             if not queries.was_downloaded(document):
                 raise Refused(
                     f"受付番号 {document.application} の{document}は、まだ印刷されていません。"
@@ -83,7 +83,7 @@ def check(request: SignedInRequest) -> HttpResponse:
 
 
 def _page(documents: QuerySet[Document], number: str | None) -> object:
-    rows = documents.select_related("application__shop").defer("application__answers")
+    rows = documents.select_related("application__shop")
     return Paginator(rows.order_by("ordered_at", "pk"), PAGE).get_page(number)
 
 

@@ -2,16 +2,19 @@
 
 from functools import partial
 
+from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_GET, require_POST
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from applications.buttons import act, visible_application
+from applications.buttons import act, back, visible_application
 from applications.documents import bundle, delivery, downloads
+from applications.documents.forms import DeliveryForm, HandingForm
 from applications.documents.models import Document
 from denki_site.accounts.access import SignedInRequest, back_office_only, signed_in
+from denki_site.forms import submitted
 
 
 @signed_in
@@ -23,7 +26,11 @@ def download(request: SignedInRequest, number: str, pk: int) -> HttpResponse:
 @signed_in
 @require_POST
 def confirm_paper(request: SignedInRequest, number: str, pk: int) -> HttpResponse:
-    operation = partial(delivery.confirm_paper, document=_document(request, number, pk))
+    document, form = _document(request, number, pk), HandingForm(request.POST)
+    if not form.is_valid():
+        messages.error(request, f"お受け取りの日：{form.errors['received_on'][0]}")
+        return back(request, number)
+    operation = partial(delivery.confirm_paper, document=document, **form.cleaned_data)
     return act(request, number, operation, "紙でお渡ししたことを記録しました。")
 
 
@@ -53,6 +60,22 @@ def revoke_link(request: SignedInRequest, number: str) -> HttpResponse:
 def withdraw_consent(request: SignedInRequest, number: str) -> HttpResponse:
     operation = partial(delivery.withdraw_consent, application=visible_application(request, number))
     return act(request, number, operation, "承諾の撤回を記録しました。書面は紙でお渡しください。")
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def mend(request: SignedInRequest, number: str, pk: int) -> HttpResponse:
+    """Stop a delivery that is outstanding, or ask again for one that is not."""
+    document = _document(request, number, pk)
+    form = DeliveryForm(submitted(request), initial={"waive": document.is_outstanding})
+    if form.is_valid():
+        is_waiver = form.cleaned_data["waive"]
+        operation = delivery.waive if is_waiver else delivery.owe_again
+        done = "交付の取りやめを記録しました。" if is_waiver else "もう一度交付する書面にしました。"
+        reason = form.cleaned_data["reason"]
+        return act(request, number, partial(operation, document=document, reason=reason), done)
+    context = {"document": document, "form": form, "waive": form["waive"].value() in (True, "True")}
+    return render(request, "documents/mend.html", context)
 
 
 @back_office_only

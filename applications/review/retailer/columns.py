@@ -24,6 +24,11 @@ class Columns:
     def headings(self) -> list[str]:
         return [*(column.heading for column in self.named), *self.offer_answers.values()]
 
+    @property
+    def answer_keys(self) -> list[str | None]:
+        """Under each heading, the answer that it holds, if it holds one."""
+        return [*(column.answer for column in self.named), *(key for key, _ in self.offer_answers)]
+
     def cells(self, application: Application) -> list[str]:
         particulars = catalogue(application.terms)
         answer = partial(_answer, application, particulars)
@@ -57,6 +62,12 @@ def columns_for(editions: Iterable[Edition], *, batch: int | None = None) -> Col
     return Columns(
         named, _offer_answers(editions if layout.export.offer_answers else (), named), batch
     )
+
+
+def batch_columns(retailer_code: str, batch: int) -> Columns:
+    # Every offer of the retailer has its columns, so that they stay put from batch to batch.
+    editions = (each for each in published_editions() if each.retailer.code == retailer_code)
+    return columns_for(editions, batch=batch)
 
 
 def _offer_answers(

@@ -2,9 +2,11 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
+from copy import copy
 from datetime import datetime
 from typing import IO, Any
 
+from django.db import transaction
 from django.db.models import QuerySet
 
 from applications import history, numbers
@@ -12,11 +14,22 @@ from applications.models import Application, EventKind
 from applications.review.retailer.chunks import CHUNK, chunks
 from applications.review.retailer.columns import columns_for, published_editions
 from applications.review.retailer.files import Format, Line, write_table
-from applications.review.retailer.models import Batch
+from applications.review.retailer.models import Batch, Change, ChangeList
+from applications.review.retailer.operations import close_batch
 from denki_site.accounts.models import User
 
 # An application's key, its receipt number and its cells.
 Record = tuple[int, str, Any]
+CHANGE_HEADINGS = [
+    "便番号",
+    "受付番号",
+    "契約者名",
+    "供給地点特定番号",
+    "区分",
+    "項目",
+    "変更前",
+    "変更後",
+]
 
 
 def exportable(applications: QuerySet[Application]) -> QuerySet[Application]:
@@ -43,12 +56,30 @@ def export_list(
 def export_batch(
     *, batch: Batch, file: IO[bytes], format: Format, by: User | None, now: datetime
 ) -> int:
-    """Write the batch as it was made, less any application erased since."""
-    rows = batch.rows.filter(cells__isnull=False)
-    records = rows.values_list("application", "application__number", "cells").iterator(CHUNK)
-    count = _export(file, format, batch.headings, records, by=by, now=now, batch=batch.number)
-    Batch.objects.filter(pk=batch.pk, first_downloaded_at=None).update(first_downloaded_at=now)
-    return count
+    """Write the batch as it first went, less any application erased since."""
+    rows = batch.rows.filter(cells__isnull=False, left_out_at=None)
+    with transaction.atomic():
+        if not batch.first_downloaded_at:
+            # On a copy, so that a refused file leaves the caller's batch unsent too.
+            close_batch(batch=copy(batch), now=now)
+        records = rows.values_list("application", "application__number", "cells").iterator(CHUNK)
+        return _export(file, format, batch.headings, records, by=by, now=now, batch=batch.number)
+
+
+def export_changes(
+    *, change_list: ChangeList, file: IO[bytes], format: Format, by: User | None, now: datetime
+) -> int:
+    kept = change_list.changes.filter(row__application__erased_at=None)
+    records = map(_change_record, kept.select_related("row__application"))
+    number = change_list.number
+    return _export(file, format, CHANGE_HEADINGS, records, by=by, now=now, change_list=number)
+
+
+def _change_record(change: Change) -> Record:
+    application = change.row.application
+    who = [str(change.row.batch_id), application.number, application.name, application.supply_point]
+    what = [change.get_kind_display(), change.heading, change.before, change.after]
+    return application.pk, application.number, [*who, *what]
 
 
 def _export(

@@ -5,6 +5,7 @@ from datetime import date
 
 from django.utils.timezone import localtime
 
+from applications.documents import cooling_off
 from applications.models import Application, Status
 from applications.particulars.own import is_move_in
 
@@ -18,6 +19,11 @@ def _day(day: date | None) -> str:
     return day.isoformat() if day else ""
 
 
+def _closing_day(application: Application) -> str:
+    period = cooling_off.period(application)
+    return "" if period is None else _day(period.last_day) or "未定"
+
+
 FACTS: dict[str, Reader] = {
     "number": lambda a: a.number,
     "status": lambda a: str(_STATUS_LABELS[a.status]),
@@ -28,7 +34,7 @@ FACTS: dict[str, Reader] = {
     "terms_as_of": lambda a: _day(a.terms.as_of),
     "kind": lambda a: "入居" if is_move_in(a.terms, a.answers) else "切替",
     "request_due": lambda a: _day(a.request_due),
-    "cooling_off_until": lambda a: _day(a.cooling_off_until),
+    "cooling_off_until": _closing_day,
     "contract_date": lambda a: _day(a.contract_date),
     "start_date": lambda a: _day(a.start_date),
     "dealer_code": lambda a: a.shop.dealer_code,

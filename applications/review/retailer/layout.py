@@ -93,10 +93,13 @@ class ResultHeadings(Part):
 class ResultWords(Part):
     accepted: Texts
     refused: Texts
+    # For a layout that lists none. One of its own words for a result comes first.
+    pending: Texts = ["確認中", "審査中", "保留", "調査中", "処理中", "未回答"]
 
     @model_validator(mode="after")
     def _are_distinct(self) -> Self:
-        _refuse_repeats(map(folded, [*self.accepted, *self.refused]))
+        pending = self.pending if "pending" in self.model_fields_set else ()
+        _refuse_repeats(map(folded, [*self.accepted, *self.refused, *pending]))
         return self
 
 

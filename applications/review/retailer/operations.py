@@ -1,22 +1,24 @@
 """Making batches, and keeping them true afterwards."""
 
+from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import F
 from django.utils.timezone import localdate
 
+from applications import lifecycle, locks
+from applications.documents import cooling_off
 from applications.errors import Refused
-from applications.models import Application
+from applications.models import Application, Status
+from applications.operations import reversals
 from applications.operations.decisions import add_note
 from applications.operations.retailer import request_switch
-from applications.review.retailer import queries
-from applications.review.retailer.columns import columns_for, published_editions
-from applications.review.retailer.models import Batch, BatchRow
+from applications.review.retailer import changes, queries
+from applications.review.retailer.columns import batch_columns
+from applications.review.retailer.models import Batch, BatchRow, Change
+from applications.review.retailer.queries import MOST_IN_A_BATCH
+from applications.review.retailer.sendings import sendings_of
 from denki_site.accounts.models import User
-
-# Keeps the transaction to seconds. What is due soonest goes first.
-MOST_IN_A_BATCH = 1000
 
 
 class AlreadyMade(Refused):
@@ -33,12 +35,20 @@ def make_batch(
     now: datetime,
     only_due: bool = False,
     seen_batch: int | None = None,
+    shown: Mapping[str, int] | None = None,
+    despite_cooling_off: Collection[str] | None = None,
 ) -> Batch:
-    """Send a retailer's approved applications. `seen_batch` is the last that the page knew."""
-    approved = queries.approved_for(retailer_code)
-    if only_due:
-        approved = approved.filter(queries.is_due(localdate(now)))
-    soonest = approved.order_by(F("request_due").asc(nulls_first=True), "pk")[:MOST_IN_A_BATCH]
+    """Send a retailer's approved applications: exactly those `shown`, by number and version.
+
+    `seen_batch` is the last that the page knew. A page also names the sales that may go though
+    they are in cooling-off; a script that names none at all takes them without asking.
+    """
+    today, approved = localdate(now), queries.approved_for(retailer_code)
+    if shown is not None:
+        approved = approved.filter(number__in=shown)
+    elif only_due:
+        approved = approved.filter(queries.is_due(today))
+    soonest = queries.soonest_first(approved)[:MOST_IN_A_BATCH]
     # A rival waits here, and then finds that these are no longer approved.
     applications = list(
         approved.filter(pk__in=soonest.values("pk"))
@@ -50,6 +60,16 @@ def make_batch(
         newer = Batch.objects.filter(retailer_code=retailer_code, number__gt=seen_batch).first()
         if newer:
             raise AlreadyMade(newer)
+    cooling = {pk for pk, each in cooling_off.periods(applications).items() if each.covers(today)}
+    if despite_cooling_off is not None:
+        applications = [
+            a for a in applications if a.pk not in cooling or a.number in despite_cooling_off
+        ]
+    if shown is not None and shown != {each.number: each.version for each in applications}:
+        raise Refused(
+            "この画面を開いたあとに変わった申込があるため、便は作成していません。"
+            "最新の一覧を確かめてから、もう一度操作してください。"
+        )
     if not applications:
         raise Refused("この電力会社へ送る承認済みの申込はありません。")
 
@@ -62,28 +82,93 @@ def make_batch(
         made_by=by,
     )
     _freeze(batch, applications)
-    for application in applications:
-        request_switch(application=application, batch=batch.number, by=by, now=now)
+    for each in applications:
+        request_switch(
+            application=each, batch=batch.number, by=by, now=now, in_cooling_off=each.pk in cooling
+        )
     return batch
 
 
 def _freeze(batch: Batch, applications: list[Application]) -> None:
-    # Every offer of the retailer has its columns, so that they stay put from batch to batch.
-    editions = (each for each in published_editions() if each.retailer.code == batch.retailer_code)
-    columns = columns_for(editions, batch=batch.number)
+    columns = batch_columns(batch.retailer_code, batch.number)
     batch.headings = columns.headings
     batch.save(update_fields=["headings"])
     BatchRow.objects.bulk_create(
         BatchRow(
-            batch=batch, application=each, approved_version=each.version, cells=columns.cells(each)
+            batch=batch,
+            application=each,
+            approved_version=each.version,
+            cells=columns.cells(each),
+            amendments_told=each.history_length,
         )
         for each in applications
     )
 
 
+def _hold(batch: Batch) -> list[BatchRow]:
+    """Lock the batch, and return its rows that await an answer or whose customer has left."""
+    locks.take_applications(batch.rows.values_list("application", flat=True))
+    locks.take(batch)
+    rows = list(batch.rows.filter(left_out_at=None).select_related("application__shop"))
+    sendings = sendings_of([row.application_id for row in rows])
+    return [
+        row
+        for row in rows
+        if any(s.batch == batch.number and not s.answer for s in sendings[row.application_id])
+    ]
+
+
+def close_batch(*, batch: Batch, now: datetime) -> None:
+    """Inside the first download's transaction: the file is to say what is true as it goes."""
+    unanswered = _hold(batch)
+    if batch.cancelled_at:
+        raise Refused(f"{batch}は取り消されています。")
+    if batch.first_downloaded_at:
+        return
+    for row in unanswered:
+        application = row.application
+        if application.status in lifecycle.ENDED:
+            row.left_out_at = now
+            row.save(update_fields=["left_out_at"])
+        elif row.cells and application.version > row.approved_version + 1:
+            _bring_up_to_date(row)
+    if not batch.rows.filter(left_out_at=None).exists():
+        raise Refused(f"{batch}には、送る申込が残っていません。便を取り消してください。")
+    batch.first_downloaded_at = now
+    batch.save(update_fields=["first_downloaded_at"])
+
+
+def _bring_up_to_date(row: BatchRow) -> None:
+    batch, application = row.batch, row.application
+    columns = batch_columns(batch.retailer_code, batch.number)
+    cells = changes.told(row) | dict(zip(columns.headings, columns.cells(application), strict=True))
+    row.cells = [cells[heading] for heading in batch.headings]
+    row.amendments_told = application.history_length
+    row.save(update_fields=["cells", "amendments_told"])
+
+
+@transaction.atomic
+def cancel_batch(*, batch: Batch, reason: str, by: User | None, now: datetime) -> None:
+    """Put an unsent batch's applications back among those waiting. Twice is as once."""
+    unanswered = _hold(batch)
+    if batch.cancelled_at:
+        return
+    if batch.first_downloaded_at:
+        raise Refused(f"{batch}はダウンロード済みのため、取り消せません。")
+    if len(unanswered) < batch.rows.filter(left_out_at=None).count():
+        raise Refused(f"{batch}には結果を記録した申込があるため、取り消せません。")
+    for row in unanswered:
+        if row.application.status == Status.SWITCH_REQUESTED:
+            reversals.undo(application=row.application, reason=reason, by=by, now=now)
+    batch.rows.filter(left_out_at=None).update(left_out_at=now)
+    batch.cancelled_at = now
+    batch.save(update_fields=["cancelled_at"])
+
+
 @transaction.atomic
 def note_withdrawal_told(*, row: BatchRow, by: User, now: datetime) -> None:
     """Record, once, that someone has told the retailer that the customer backed out."""
+    locks.take(row.application)
     is_untold = queries.untold_withdrawals().filter(pk=row.pk).exists()
     unmarked = BatchRow.objects.filter(pk=row.pk, withdrawal_told_at=None)
     if not (is_untold and unmarked.update(withdrawal_told_at=now)):
@@ -94,3 +179,4 @@ def note_withdrawal_told(*, row: BatchRow, by: User, now: datetime) -> None:
 
 def erase_rows(*, application: Application, **_: object) -> None:
     BatchRow.objects.filter(application=application).update(cells=None)
+    Change.objects.filter(row__application=application).update(before="", after="")

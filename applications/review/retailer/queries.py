@@ -1,27 +1,35 @@
 """What is waiting to go, what has gone, and what the retailer has yet to hear."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
-from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet
 
-from applications.lifecycle import BACKING_OUT
-from applications.models import Application, Event, Status
+from applications.documents import cooling_off
+from applications.documents.cooling_off import Period
+from applications.lifecycle import BACKING_OUT, WITH_THE_RETAILER
+from applications.models import Application, Event, EventKind, Status
 from applications.review.retailer.models import Batch, BatchRow
 from eligibility.edition.model import Retailer
 from eligibility.models import load_edition
 
+# Keeps the transaction to seconds. What is due soonest goes first.
+MOST_IN_A_BATCH = 1000
+
 
 @dataclass
 class Waiting:
-    """One retailer's approved applications."""
+    """One retailer's approved applications. The lists hold what one batch could."""
 
     retailer: Retailer
     offers: dict[str, int]
     last_batch: int
     due: int = 0
     overdue: int = 0
+    ready: list[Application] = field(default_factory=list)
+    early: list[Application] = field(default_factory=list)
+    cooling: list[tuple[Application, Period]] = field(default_factory=list)
 
     @property
     def count(self) -> int:
@@ -34,6 +42,10 @@ class Waiting:
     @property
     def later(self) -> int:
         return self.count - self.due
+
+    @property
+    def ready_or_early(self) -> list[Application]:
+        return [*self.ready, *self.early]
 
 
 def is_due(today: date) -> Q:
@@ -61,7 +73,25 @@ def waiting(*, today: date) -> list[Waiting]:
         group.offers[edition.name] = group.offers.get(edition.name, 0) + count
         group.due += due
         group.overdue += overdue
+    for code, group in found.items():
+        _sort_out(group, approved_for(code), today)
     return sorted(found.values(), key=lambda group: (-group.overdue, -group.due))
+
+
+def soonest_first(applications: QuerySet[Application]) -> QuerySet[Application]:
+    return applications.order_by(F("request_due").asc(nulls_first=True), "pk")
+
+
+def _sort_out(group: Waiting, approved: QuerySet[Application], today: date) -> None:
+    listed = list(soonest_first(approved).defer("answers")[:MOST_IN_A_BATCH])
+    periods = cooling_off.periods(listed)
+    for each in listed:
+        if (period := periods.get(each.pk)) and period.covers(today):
+            group.cooling.append((each, period))
+        elif each.request_due and each.request_due > today:
+            group.early.append(each)
+        else:
+            group.ready.append(each)
 
 
 def approved_for(retailer_code: str) -> QuerySet[Application]:
@@ -74,7 +104,7 @@ def approved_for(retailer_code: str) -> QuerySet[Application]:
 
 def _latest_rows() -> QuerySet[BatchRow]:
     later = BatchRow.objects.filter(application=OuterRef("application"), pk__gt=OuterRef("pk"))
-    return BatchRow.objects.exclude(Exists(later))
+    return BatchRow.objects.filter(left_out_at=None).exclude(Exists(later))
 
 
 def unanswered_rows() -> QuerySet[BatchRow]:
@@ -86,11 +116,53 @@ def unanswered_counts(batches: Collection[Batch]) -> dict[int, int]:
     return dict(rows.values_list("batch").annotate(Count("pk")))
 
 
+def left_out_counts(batches: Collection[Batch]) -> dict[int, int]:
+    rows = BatchRow.objects.filter(batch__in=batches, left_out_at__isnull=False).order_by()
+    return dict(rows.values_list("batch").annotate(Count("pk")))
+
+
+def _sent_rows() -> QuerySet[BatchRow]:
+    return _latest_rows().filter(application__erased_at=None)
+
+
 def untold_withdrawals() -> QuerySet[BatchRow]:
     """The retailer has these, and has not been told that the customer backed out."""
-    backed_out = Event.objects.filter(kind__in=BACKING_OUT, facts__request_had_gone=True)
-    return _latest_rows().filter(
-        application__in=backed_out.values("application"),
-        application__erased_at=None,
-        withdrawal_told_at=None,
+    reopened = Event.objects.filter(
+        kind=EventKind.REOPENED,
+        application=OuterRef("application"),
+        sequence__gt=OuterRef("sequence"),
+    )
+    backed_out = Event.objects.filter(
+        ~Exists(reopened), kind__in=BACKING_OUT, facts__request_had_gone=True
+    )
+    return _sent_rows().filter(
+        application__in=backed_out.values("application"), withdrawal_told_at=None
+    )
+
+
+def untold_reinstatements() -> QuerySet[BatchRow]:
+    """The retailer was told that the customer backed out, which was a mistake."""
+    return _sent_rows().filter(
+        application__in=Event.objects.filter(kind=EventKind.REOPENED).values("application"),
+        application__status__in=WITH_THE_RETAILER,
+        withdrawal_told_at__isnull=False,
+    )
+
+
+def amendments_since_batching() -> QuerySet[Event]:
+    amendments = Event.objects.filter(kind=EventKind.AMENDED, facts__has_key="batch")
+    return amendments.exclude(facts__has_key="from_retailer")
+
+
+def amended_since_told() -> QuerySet[BatchRow]:
+    amendments = amendments_since_batching()
+    untold = amendments.filter(
+        application=OuterRef("application"), sequence__gt=OuterRef("amendments_told")
+    )
+    return _sent_rows().filter(
+        Exists(untold),
+        # The retailer that has answered has the row, however it came by it.
+        Q(batch__first_downloaded_at__isnull=False) | Q(application__status=Status.CONTRACTED),
+        application__in=amendments.values("application"),
+        application__status__in=WITH_THE_RETAILER,
     )

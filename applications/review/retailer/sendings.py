@@ -5,7 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
-from applications.lifecycle import ENDINGS
+from django.utils.timezone import localdate
+
+from applications import lifecycle
 from applications.models import Event, EventKind
 
 
@@ -29,6 +31,7 @@ class Sending:
     answer: Answer | None = None
     # The customer backed out, before the answer or after an acceptance.
     withdrawn: bool = False
+    made_on: date | None = None
 
     @property
     def is_open(self) -> bool:
@@ -40,22 +43,27 @@ class Sending:
 
 
 def sendings_of(applications: Collection[int]) -> dict[int, list[Sending]]:
-    """By application, oldest first."""
+    """By application, oldest first. One that was taken out of its batch never went."""
     events = Event.objects.filter(
-        application__in=applications, kind__in=(EventKind.SWITCH_REQUESTED, *ENDINGS)
+        application__in=applications, kind__in=(*lifecycle.MOVES, EventKind.RESULT_CORRECTED)
     ).order_by("application", "sequence")
     found: dict[int, list[Sending]] = defaultdict(list)
-    for key, kind, facts, personal in events.values_list(
-        "application", "kind", "facts", "payload__data"
+    for key, kind, at, facts, personal in events.values_list(
+        "application", "kind", "at", "facts", "payload__data"
     ):
+        sendings = found[key]
         if kind == EventKind.SWITCH_REQUESTED:
-            found[key].append(Sending(facts["batch"]))
-        elif found[key] and not (last := found[key][-1]).is_refused:
-            if kind == EventKind.CONTRACTED:
+            sendings.append(Sending(facts["batch"], made_on=localdate(at)))
+        elif sendings and kind == EventKind.RESULT_UNDONE:
+            sendings[-1].answer = None
+        elif sendings and not (last := sendings[-1]).is_refused:
+            if kind in (EventKind.CONTRACTED, EventKind.RESULT_CORRECTED):
                 days = (date.fromisoformat(facts[day]) for day in ("contract_date", "start_date"))
                 last.answer = Acceptance(*days)
             elif kind == EventKind.RETURNED:
                 last.answer = Refusal(personal["reason"] if personal else "")
+            elif facts.get("to") in lifecycle.BEFORE_REQUEST:
+                sendings.pop()
             else:
-                last.withdrawn = True
+                last.withdrawn = kind in lifecycle.BACKING_OUT
     return found

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from applications.review.retailer.views import batches, downloads, results
+from applications.review.retailer.views import batches, changes, downloads, results
 
 app_name = "retailer"
 urlpatterns = [
@@ -8,6 +8,10 @@ urlpatterns = [
     path("batches/", batches.make, name="make"),
     path("batches/<int:number>/", batches.batch, name="batch"),
     path("batches/<int:number>/template/", downloads.template, name="template"),
+    path("batches/<int:number>/cancel/", batches.cancel, name="cancel"),
+    path("changes/", changes.make, name="make_change_list"),
+    path("changes/<int:number>/", changes.change_list, name="change_list"),
+    path("changes/<int:number>/sent/", changes.sent, name="change_list_sent"),
     path("withdrawals/<int:row>/told/", batches.told, name="told"),
     path("export/", downloads.export, name="export"),
     path("results/", results.load, name="load"),

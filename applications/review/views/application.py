@@ -8,10 +8,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from applications import lifecycle
+from applications.documents import cooling_off
 from applications.documents.papers import match_code
 from applications.errors import Refused
 from applications.models import Application, EventKind, Status
-from applications.operations import claims, decisions, endings
+from applications.operations import claims, decisions, endings, reversals
 from applications.review import dossier, queue, rounds, timeline
 from applications.review.forms import FlagForm, NoteForm
 from applications.review.views.shared import back_to, find, look_at, on_to_next
@@ -61,6 +62,11 @@ def show(request: SignedInRequest, number: str) -> HttpResponse:
             )
             for flag in application.open_flags
         ],
+        # One box at a time: sending one form would lose what was typed in another.
+        "to_clear": next(
+            (f for f in application.open_flags if decisions.can_be_cleared(application, f.code)),
+            None,
+        ),
     }
     return render(request, "review/application.html", context)
 
@@ -82,6 +88,8 @@ def _facts(application: Application, now: datetime) -> dict[str, Any]:
         "signatures": dossier.signature_blocks(consent),
         "story": story,
         "notes": [line for line in story if line.event.kind == EventKind.NOTED],
+        "from_the_shop": timeline.from_the_shop(story),
+        "period": cooling_off.period(application),
         "outcomes": timeline.outcomes(story),
         "standing": timeline.standing(application, story),
         "accesses": timeline.accesses(application),
@@ -96,6 +104,7 @@ def _choices(application: Application, user: User, now: datetime) -> dict[str, A
     started = endings.supply_has_started(application, today=timezone.localdate(now))
     return {
         "colleague": None if holder == user else holder,
+        "waits_in_a_batch": lifecycle.waits_in_a_batch(application),
         "in_round": application.claimed_by_id == user.pk,
         "is_own": may(Status.APPROVED) and decisions.took(user, application),
         "may": {
@@ -103,8 +112,9 @@ def _choices(application: Application, user: User, now: datetime) -> dict[str, A
             "reject": may(Status.REJECTED),
             "send_back": application.status in lifecycle.RETURNABLE,
             "enter_result": may(Status.CONTRACTED),
-            "amend": application.status in lifecycle.AMENDABLE,
-            "clear_flags": application.status in lifecycle.UNDECIDED,
+            "correct_result": application.status == Status.CONTRACTED and not application.erased_at,
+            "amend": not application.erased_at,
+            "undo": reversals.way_back(application),
             "end": may(Status.WITHDRAWN) and (not started or application.cooling_off_until),
         },
     }

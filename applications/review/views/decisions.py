@@ -7,9 +7,9 @@ from django.views.decorators.http import require_POST
 from applications import lifecycle
 from applications.forms import SeenForm
 from applications.models import Application, Status
-from applications.operations import corrections, decisions
+from applications.operations import corrections, decisions, reversals
 from applications.review import dossier, timeline
-from applications.review.forms import AmendmentForm, RejectionForm, ReturnForm
+from applications.review.forms import AmendmentForm, RejectionForm, ReturnForm, UndoForm
 from applications.review.views.shared import back_to, find, look_at, on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import submitted
@@ -88,8 +88,42 @@ def amend(request: SignedInRequest, number: str) -> HttpResponse:
         ),
     ):
         return _done(request, application, "訂正しました", onward=False)
-    possible = application.status in lifecycle.AMENDABLE
-    return _page(request, "review/amend.html", form, possible=possible)
+    return _page(request, "review/amend.html", form, possible=bool(form.keys))
+
+
+@back_office_only
+def undo(request: SignedInRequest, number: str) -> HttpResponse:
+    application = find(number)
+    form, kind = UndoForm(application, submitted(request)), reversals.way_back(application)
+    if form.carry_out(
+        lambda data: reversals.undo(
+            application=application,
+            reason=data["reason"],
+            by=request.user,
+            now=timezone.now(),
+            seen_version=data["version"],
+        ),
+    ):
+        state = application.get_status_display()
+        return _done(request, application, f"「{state}」に戻しました", onward=False)
+    # Sent again from here, the form would undo a move that its sender never meant to.
+    if form.was_stale:
+        last = application.events.filter(kind__in=lifecycle.WAYS_BACK, actor=request.user).last()
+        if last and last.at == application.status_changed_at:
+            messages.info(request, f"「{last}」は、すでに記録されています。")
+            return back_to(application)
+    move = lifecycle.arrival(application)
+    needs_colleague = reversals.needs_a_colleague(application, request.user)
+    return _page(
+        request,
+        "review/undo.html",
+        form,
+        possible=kind is not None,
+        kind=kind,
+        move=timeline.to_undo(application, move),
+        to=reversals.destination(application, move) if move else None,
+        needs_colleague=needs_colleague,
+    )
 
 
 def _in_round(request: SignedInRequest, application: Application) -> bool:
@@ -105,7 +139,7 @@ def _done(
 
 
 def _page(
-    request: SignedInRequest, template: str, form: SeenForm, *, possible: bool
+    request: SignedInRequest, template: str, form: SeenForm, *, possible: bool, **more: object
 ) -> HttpResponse:
     application = form.application
     if not possible and not form.is_bound:
@@ -119,5 +153,6 @@ def _page(
         "possible": possible,
         "photographs": dossier.photographs(application),
         "story": timeline.story(application)[:LATEST_EVENTS_SHOWN] if form.was_stale else [],
+        **more,
     }
     return render(request, template, context)

@@ -9,14 +9,15 @@ from applications.filters import QueueFilter
 from applications.lifecycle import BEFORE_REQUEST, IN_PROGRESS
 from applications.models import Application, Status
 from applications.operations import decisions
+from applications.queries import with_word_from_the_shop
 from applications.review import rounds
 from applications.review.forms import SearchForm, SelectionForm
 from applications.review.queue import PAGE_SIZE, page, page_of, tabs
-from applications.review.search import find
+from applications.review.search import SEARCHED, find
 from applications.review.views.shared import on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 
-_SEARCHED = "review.searched"
+MOST_FROM_SHOPS = 10
 
 
 def _after(request: SignedInRequest) -> Application | None:
@@ -42,6 +43,7 @@ def queue(request: SignedInRequest) -> HttpResponse:
         "filter_query": form.query(apart_from="status"),
         "tabs": tabs(narrowed),
         "after": after,
+        "from_shops": with_word_from_the_shop().defer("answers").order_by("pk")[:MOST_FROM_SHOPS],
         "page": page(
             narrowed, status=status, after=after, reviewer=request.user, now=timezone.now()
         ),
@@ -56,9 +58,9 @@ def search(request: SignedInRequest) -> HttpResponse:
         form = SearchForm(request.POST)
         if not form.is_valid():
             return render(request, "review/search.html", {"form": form})
-        request.session[_SEARCHED] = form.cleaned_data["text"]
+        request.session[SEARCHED] = form.cleaned_data["text"]
         return redirect("review:search")
-    text, after = request.session.get(_SEARCHED, ""), _after(request)
+    text, after = request.session.get(SEARCHED, ""), _after(request)
     found = find(text, after=after, limit=PAGE_SIZE + 1)
     context = {
         "form": SearchForm(initial={"text": text}),

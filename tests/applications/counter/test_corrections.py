@@ -135,7 +135,7 @@ def test_a_correction_closes_when_the_customer_withdraws(application, give_back,
 def test_the_back_office_amends_only_what_is_clerical(application, reviewer):
     amend(application, reviewer, kana="ヒガ タロー")
     assert Application.objects.get().kana_key.startswith("ヒガタロ")
-    for weighty in ({"name": "金城 花子"}, {"address": "沖縄県那覇市見本町1"}):
+    for weighty in ({"name": "金城 花子"}, {"birth_date": "1949-01-01"}):
         with pytest.raises(Refused, match="新しい同意"):
             amend(application, reviewer, **weighty)
     assert application.events.filter(kind="amended").count() == 1

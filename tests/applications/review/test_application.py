@@ -69,20 +69,22 @@ def test_each_state_offers_only_what_can_be_done_in_it(desk, make_application, r
         return {name for name, may in desk.get(url(application)).context["may"].items() if may}
 
     application = make_application()
-    assert offered() == {"approve", "send_back", "reject", "amend", "clear_flags", "end"}
+    assert offered() == {"approve", "send_back", "reject", "amend", "end"}
     act(desk, application, "return", faults=["bill"], reason="読めません")
-    assert offered() == {"reject", "clear_flags", "end"}
+    assert offered() == {"reject", "amend", "undo", "end"}
     steps.correct(application)
     act(desk, application, "approve")
-    assert offered() == {"send_back", "amend", "end"}
-    steps.send(application, reviewer)
-    assert offered() == {"enter_result", "end"}
+    assert offered() == {"send_back", "amend", "undo", "end"}
+    batch = steps.send(application, reviewer)
+    assert offered() == {"enter_result", "amend", "undo", "end"}
+    steps.download(batch)
+    assert offered() == {"enter_result", "amend", "end"}
     steps.load(steps.accepted(application))
-    assert offered() == {"end"}
+    assert offered() == {"correct_result", "amend", "undo", "end"}
     endings.withdraw(application=application, reason="ご都合", by=reviewer, now=timezone.now())
-    assert offered() == set()
+    assert offered() == {"amend", "undo"}
     assert "切替申請を送ったあとのお申し出" in desk.get(url(application)).text
-    assert "その操作はできません" in desk.get(url(application, "amend"), follow=True).text
+    assert "その操作はできません" in desk.get(url(application, "return"), follow=True).text
 
 
 def test_a_flag_stops_approval_until_its_outcome_is_recorded(desk, make_application):
@@ -203,7 +205,7 @@ def test_what_needs_a_new_consent_cannot_be_amended(desk, make_application):
     application = make_application()
     signed = application.answers
 
-    amend(desk, application, name="別人 花子", address="沖縄県那覇市1-1", phone="09000009999")
+    amend(desk, application, name="別人 花子", birth_date="19490101", phone="09000009999")
 
     assert application.answers == {**signed, "phone": "09000009999"}
 

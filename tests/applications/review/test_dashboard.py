@@ -94,7 +94,7 @@ def test_what_is_overdue_is_found_however_old(make_application, reviewer, other_
     forgotten, waiting = make_application(now=ago(days=90)), make_application(now=ago(days=4))
     on_paper = make_application(electronic=False)
     withdrawn = steps.approve(make_application(), reviewer)
-    steps.send(withdrawn, reviewer)
+    steps.download(steps.send(withdrawn, reviewer))
     steps.withdraw(withdrawn)
 
     def late(shop):

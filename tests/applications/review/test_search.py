@@ -18,6 +18,8 @@ def test_one_box_takes_any_way_of_writing_a_name_or_a_number(desk, make_applicat
         kana="タカサキ タロウ",
         phone="09000001234",
         supply_point="1000009999888877776666",
+        email="Taro.T@example.jp",
+        customer_number="A7654-32-1",
     )
     make_application(name="高良 花子", kana="タカラ ハナコ")
 
@@ -25,6 +27,7 @@ def test_one_box_takes_any_way_of_writing_a_name_or_a_number(desk, make_applicat
         *["髙﨑", "高崎", "高崎　太郎", "高崎太", "たかさき", "タカサキ タロウ", "ﾀｶｻｷ"],
         *["090-0000-1234", "０９０ー００００ー１２３４", "+81 90 0000 1234"],
         *[wanted.number, str(wanted), "10-0000-9999-8888-7777-6666", "10 0000 9999"],
+        *["太郎", "たろう", "1234", "0000-1234", "taro.t@EXAMPLE.jp", "taro.t", "a7654321"],
     ]:
         assert listed(search(desk, text)) == [wanted], text
 
@@ -72,10 +75,10 @@ def test_text_with_nothing_to_look_for_is_explained(desk, make_application, text
 
 def test_no_match_says_how_to_search(desk, make_application):
     make_application(name="比嘉 太郎")
-    assert "名字から" in search(desk, "太郎").text
+    assert "名字から" in search(desk, "郎").text
 
 
-@pytest.mark.parametrize("text", ["比嘉", "090"])
+@pytest.mark.parametrize("text", ["比嘉", "090", "1234", "taro"])
 def test_every_search_is_an_index_range_that_needs_no_sorting(db, text):
     with CaptureQueriesContext(connection) as captured:
         find(text, after=None, limit=51)

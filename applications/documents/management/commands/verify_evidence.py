@@ -30,7 +30,11 @@ class Command(BaseCommand):
                 found = verification.problems(verification.read_record(pk))
             for problem in found:
                 self.stdout.write(f"{record.application} {problem}")
-            kept = [each for each in record.documents.values() if each.consent_id]
+            kept = [
+                each
+                for each in record.documents.values()
+                if each.consent_id and not each.is_abandoned
+            ]
             faults += len(found)
             applications += 1
             events += len(record.events)

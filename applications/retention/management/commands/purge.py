@@ -33,7 +33,9 @@ class Command(BaseCommand):
             leftovers.erase_spent_jobs()
             # A reviewer's session holds the last name that they searched for.
             call_command("clearsessions")
-            is_clean = leftovers.scrub_database(rewrite=bool(drafts or applications))
+            is_clean = leftovers.scrub_database(
+                rewrite=bool(drafts or applications) or periods.was_erasure_asked_lately(now=now)
+            )
         outcome = "が消去の対象です（まだ消去していません）" if dry_run else "を消去しました"
         self.stdout.write(
             f"下書き{drafts}件、申込{applications}件、記録のないファイル{len(files)}件{outcome}。"

@@ -2,10 +2,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError
 from django.db import Error as DatabaseError
 
 from applications.errors import Refused
+from applications.review.retailer.results.reading import ReasonField
 from denki_site.spreadsheets import SpreadsheetError
 
 
@@ -25,3 +27,11 @@ def explained(path: Path) -> Iterator[None]:
         raise CommandError(
             f"データベースを使えません（{cause}）。接続先と migrate の実行を確かめてください。"
         ) from error
+
+
+def reason_given(option: str, text: str) -> str:
+    try:
+        return str(ReasonField().clean(text))
+    except ValidationError as error:
+        problem = error.messages[0] if text.strip() else "理由を入力してください。"
+        raise CommandError(f"{option}: {problem}") from error

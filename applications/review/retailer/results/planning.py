@@ -8,8 +8,11 @@ from datetime import date
 from django.db.models import Q
 from django.utils.timezone import localdate
 
-from applications import numbers
-from applications.models import Application
+from applications import numbers, queries
+from applications.agreement import planned_dates
+from applications.errors import Refused
+from applications.models import Application, EventKind, Status
+from applications.operations.reversals import way_back
 from applications.particulars.own import is_move_in
 from applications.review.retailer.chunks import chunks
 from applications.review.retailer.results.reading import Reading, Result
@@ -17,13 +20,16 @@ from applications.review.retailer.results.rules import (
     Contradiction,
     Effect,
     Ruling,
+    date_doubts,
     date_problems,
+    described,
     rule_on,
 )
 from applications.review.retailer.sendings import Acceptance, Sending, sendings_of
 from denki_site.spreadsheets import RowError, RowErrors
 
-CHANGES = (Effect.CONTRACT, Effect.RETURN)
+CHANGES = (Effect.CONTRACT, Effect.RETURN, Effect.CORRECT)
+NO_SUPPLY_POINT = "供給地点特定番号がありません。契約締結後書面に必要な項目です。"
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,9 @@ class Step:
     ruling: Ruling
     application_id: int
     name: str
+    doubts: tuple[str, ...] = ()
+    # What a correction replaces, in words.
+    recorded: str = ""
 
     @property
     def receipt(self) -> str:
@@ -42,6 +51,7 @@ class Step:
 class Plan:
     steps: list[Step] = field(default_factory=list)
     unanswered: int = 0
+    pending: int = 0
 
     @property
     def changes(self) -> list[Step]:
@@ -52,11 +62,16 @@ class Plan:
         return [step for step in self.steps if step.ruling.effect == Effect.PASS_OVER]
 
     @property
+    def doubtful(self) -> list[Step]:
+        return [step for step in self.changes if step.doubts]
+
+    @property
     def summary(self) -> str:
         counts = Counter(step.ruling.effect for step in self.steps)
         parts = [f"{effect.label} {counts[effect]:,}件" for effect in Effect if counts[effect]]
+        skipped = {"確認中など": self.pending, "結果が空欄": self.unanswered}
         return "、".join(
-            [*parts, f"結果が空欄 {self.unanswered:,}件"] if self.unanswered else parts
+            [*parts, *(f"{why} {count:,}件" for why, count in skipped.items() if count)]
         )
 
 
@@ -69,7 +84,26 @@ def problems_with(acceptance: Acceptance, application: Application, today: date)
     )
 
 
-def make_plan(reading: Reading, *, today: date) -> Plan:
+def doubts_about(
+    acceptance: Acceptance, application: Application, sending: Sending, *, supply_point: str
+) -> dict[str, str]:
+    """A request that went late starts late, so the plan runs from the receipt to the batch."""
+    edition, answers = application.terms, application.answers
+    received = localdate(application.submitted_at)
+    try:
+        planned = (
+            planned_dates(edition, answers, today=received).soonest,
+            planned_dates(edition, answers, today=sending.made_on or received).latest,
+        )
+    except Refused:
+        planned = None
+    doubts = date_doubts(acceptance, batched=sending.made_on, planned=planned)
+    if edition.issues_contract_document and not (supply_point or application.supply_point):
+        doubts["supply_point"] = NO_SUPPLY_POINT
+    return doubts
+
+
+def make_plan(reading: Reading, *, today: date, correcting: bool = False) -> Plan:
     """Raises `RowErrors` with every row at fault, those that could not be read included."""
     steps, errors = [], list(reading.errors)
     first_changes: dict[int, Result] = {}
@@ -77,12 +111,12 @@ def make_plan(reading: Reading, *, today: date) -> Plan:
         found = _Applications(chunk)
         for result in chunk:
             try:
-                steps.append(_once_only(found.step_for(result, today), first_changes))
+                steps.append(_once_only(found.step_for(result, today, correcting), first_changes))
             except Contradiction as error:
                 errors.append(RowError(result.row, str(error)))
     if errors:
         raise RowErrors(sorted(errors, key=lambda error: error.row))
-    return Plan(steps, reading.unanswered)
+    return Plan(steps, reading.unanswered, reading.pending)
 
 
 def _once_only(step: Step, first_changes: dict[int, Result]) -> Step:
@@ -91,7 +125,7 @@ def _once_only(step: Step, first_changes: dict[int, Result]) -> Step:
     first = first_changes.setdefault(step.application_id, step.result)
     if first is step.result:
         return step
-    if first.answer != step.result.answer:
+    if (first.answer, first.supply_point) != (step.result.answer, step.result.supply_point):
         raise Contradiction(
             f"{first.row}行目に、同じ申込の別の結果があります。正しい行だけを残してください。"
         )
@@ -112,21 +146,39 @@ class _Applications:
             self.by_point[each.supply_point].append(each)
         self.sendings = sendings_of([each.pk for each in found])
 
-    def step_for(self, result: Result, today: date) -> Step:
+    def step_for(self, result: Result, today: date, correcting: bool) -> Step:
         application = self._named_by(result)
-        sendings = self.sendings[application.pk]
+        sendings, answer = self.sendings[application.pk], result.answer
+        point = _new_supply_point(result, application)
         if application.erased_at:
-            ruling = Ruling(Effect.PASS_OVER, "保存期間を過ぎて消去された申込です。")
+            ruling = Ruling(Effect.PASS_OVER, "個人情報を消去した申込です。")
         else:
-            ruling = rule_on(result.answer, batch=result.batch, sendings=sendings)
-        batch = result.batch
-        if ruling.effect in CHANGES:
-            if problems := list(_problems(result, application, today)):
-                raise Contradiction(" ".join(problems))
-            batch = sendings[-1].batch
+            ruling = rule_on(answer, batch=result.batch, sendings=sendings, correcting=correcting)
+        if point and ruling.effect == Effect.NONE and application.status == Status.CONTRACTED:
+            note = "供給地点特定番号を取り込むには、訂正の理由を付けて読み込んでください。"
+            ruling = Ruling(Effect.CORRECT) if correcting else Ruling(Effect.PASS_OVER, note)
         # From here on the result names one sending, whatever happens before it is confirmed.
-        pinned = replace(result, number=application.number, supply_point="", batch=batch)
-        return Step(pinned, ruling, application.pk, application.name)
+        pinned = replace(result, number=application.number, supply_point=point)
+        if ruling.effect not in CHANGES:
+            return Step(pinned, ruling, application.pk, application.name)
+        if problems := list(_problems(result, application, today, correcting)):
+            raise Contradiction(" ".join(problems))
+        last = sendings[-1]
+        if ruling.effect == Effect.CORRECT:
+            _require_correctable(result, application)
+        doubts = (
+            doubts_about(answer, application, last, supply_point=point)
+            if isinstance(answer, Acceptance)
+            else {}
+        )
+        return Step(
+            replace(pinned, batch=last.batch, seen_version=application.version),
+            ruling,
+            application.pk,
+            application.name,
+            tuple(doubts.values()),
+            described(last.answer) if last.answer else "",
+        )
 
     def _named_by(self, result: Result) -> Application:
         if result.number:
@@ -153,8 +205,39 @@ def _went_in(sendings: list[Sending], batch: int | None) -> bool:
     return any(batch in (None, each.batch) for each in sendings)
 
 
-def _problems(result: Result, application: Application, today: date) -> Iterator[str]:
-    if application.supply_point and result.supply_point not in ("", application.supply_point):
+def _new_supply_point(result: Result, application: Application) -> str:
+    """A move-in's number, which the retailer often learns before the customer does."""
+    is_new = (
+        isinstance(result.answer, Acceptance) and result.supply_point != application.supply_point
+    )
+    return (
+        result.supply_point if is_new and is_move_in(application.terms, application.answers) else ""
+    )
+
+
+def _require_correctable(result: Result, application: Application) -> None:
+    if result.seen_version not in (None, application.version):
+        raise Contradiction("確認のあとに、この申込が変わりました。読み込み直してください。")
+    if way_back(application) != EventKind.RESULT_UNDONE:
+        raise Contradiction(
+            f"この申込は不成立のあと「{application.get_status_display()}」に進んでいるため、"
+            "結果を訂正できません。次の便で送り直してから、結果を記録してください。"
+        )
+
+
+def _problems(
+    result: Result, application: Application, today: date, correcting: bool
+) -> Iterator[str]:
+    point, area = _new_supply_point(result, application), application.terms.area
+    is_other = application.supply_point and result.supply_point not in (
+        "",
+        application.supply_point,
+    )
+    if is_other and not (point and correcting):
         yield "供給地点特定番号が、この受付番号の申込のものと違います。両方を確かめてください。"
+    elif point and not point.startswith(area.supply_prefix):
+        yield f"{area.name}の供給地点特定番号は「{area.supply_prefix}」で始まります。"
+    elif queries.supply_point_is_taken(point, today=today, apart_from=application.pk):
+        yield "この供給地点特定番号では、別の申込が進んでいます。番号を確かめてください。"
     if isinstance(result.answer, Acceptance):
         yield from problems_with(result.answer, application, today).values()

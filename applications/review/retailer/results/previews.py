@@ -18,7 +18,17 @@ MOST_CHANGES = 1000
 
 def pack(plan: Plan, *, user: User) -> str:
     results = [step.result for step in plan.changes]
-    rows = [[each.row, each.number, each.batch, _packed(each.answer)] for each in results]
+    rows = [
+        [
+            each.row,
+            _packed(each.answer),
+            each.number,
+            each.supply_point,
+            each.batch,
+            each.seen_version,
+        ]
+        for each in results
+    ]
     token = signing.dumps(rows, salt=_salt(user), compress=True)
     # The rest of the form needs some room too.
     if len(rows) > MOST_CHANGES or len(token) > 0.9 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
@@ -36,14 +46,11 @@ def unpack(token: str, *, user: User) -> Reading:
         raise Refused(
             "確認の画面が古くなったため、反映していません。もう一度ファイルを選んでください。"
         ) from error
-    results = [
-        Result(row, _unpacked(answer), number, batch=batch) for row, number, batch, answer in rows
-    ]
-    return Reading(results, [])
+    return Reading([Result(row, _unpacked(answer), *rest) for row, answer, *rest in rows], [])
 
 
 def _salt(user: User) -> str:
-    return f"retailer.results.{user.pk}"
+    return f"retailer.results.2.{user.pk}"
 
 
 def _packed(answer: Answer) -> str | list[str]:

@@ -49,6 +49,8 @@ class Result:
     number: str = ""
     supply_point: str = ""
     batch: int | None = None
+    # The version of the application that a preview showed.
+    seen_version: int | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Reading:
     results: list[Result]
     errors: list[RowError]
     unanswered: int = 0
+    pending: int = 0
 
 
 def read_results(file: IO[bytes]) -> Reading:
@@ -69,12 +72,13 @@ def read_results(file: IO[bytes]) -> Reading:
         )
     results, errors = [], []
     reader = _RowReader(layout)
-    for row in answered:
+    decided = [row for row in answered if not reader.is_pending(row)]
+    for row in decided:
         try:
             results.append(reader.read(row))
         except ValueError as error:
             errors.append(RowError(row.number, str(error)))
-    return Reading(results, errors, unanswered=len(rows) - len(answered))
+    return Reading(results, errors, len(rows) - len(answered), len(answered) - len(decided))
 
 
 def write_template(file: IO[bytes], sent: Iterable[tuple[int, str]] = ()) -> None:
@@ -106,6 +110,12 @@ class _RowReader:
             "start_date": parse_date,
             "reason": ReasonField().clean,
         }
+
+    def is_pending(self, row: Row) -> bool:
+        word = folded(row.cells["result"])
+        # As in 確認中（名義）, which says what is being looked into.
+        bare = re.sub(r"\(.*\)$", "", word)
+        return word not in self.accepts and bare in map(folded, self.words.pending)
 
     def read(self, row: Row) -> Result:
         """Raises one ValueError that says everything wrong with the row."""

@@ -1,49 +1,65 @@
 """Recording the retailer's answers."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
 from django.utils.timezone import localdate
 
-from applications.models import Application
-from applications.operations.retailer import record_contract, record_refusal
+from applications import locks
+from applications.errors import Refused
+from applications.models import Application, Draft, Status
+from applications.operations import reversals
+from applications.operations.retailer import correct_contract, record_contract, record_refusal
 from applications.review.retailer.chunks import chunks
 from applications.review.retailer.results.planning import Plan, Step, make_plan
 from applications.review.retailer.results.reading import Reading
+from applications.review.retailer.results.rules import Effect
 from applications.review.retailer.sendings import Acceptance
 from denki_site.accounts.models import User
+from denki_site.spreadsheets import RowError
 
 
 @transaction.atomic
-def record_results(*, reading: Reading, by: User | None, now: datetime) -> Plan:
-    """Record every row or, raising `RowErrors`, none."""
-    today = localdate(now)
-    plan = make_plan(reading, today=today)
-    # Always in one order, so that two imports cannot each wait for the other.
-    for keys in chunks(sorted(step.application_id for step in plan.changes)):
-        list(
-            Application.objects.filter(pk__in=keys).select_for_update().order_by("pk").values("pk")
-        )
+def record_results(
+    *, reading: Reading, by: User | None, now: datetime, correction: str = ""
+) -> Plan:
+    """Record every row or, raising `RowErrors`, none. With a reason for `correction`, a row may
+    replace the result on record."""
+    today, correcting = localdate(now), bool(correction)
+    plan = make_plan(reading, today=today, correcting=correcting)
+    # Undoing a refusal discards the shop's draft, which is locked before its application.
+    for keys in chunks(s.application_id for s in plan.steps if s.ruling.effect == Effect.CORRECT):
+        list(Draft.objects.filter(application__in=keys).select_for_update().values("pk"))
+    locks.take_applications(step.application_id for step in plan.changes)
     # Someone may have got there first, so what was to change is judged again under the locks.
-    settled = make_plan(Reading([step.result for step in plan.changes], []), today=today)
+    changes = Reading([step.result for step in plan.changes], [])
+    settled = make_plan(changes, today=today, correcting=correcting)
     for steps in chunks(settled.changes):
         applications = Application.objects.in_bulk([step.application_id for step in steps])
         for step in steps:
-            _record(step, applications[step.application_id], by, now)
+            try:
+                _record(step, applications[step.application_id], correction, by, now)
+            except Refused as refusal:
+                raise Refused(str(RowError(step.result.row, str(refusal)))) from refusal
     by_row = {step.result.row: step for step in settled.steps}
     return replace(plan, steps=[by_row.get(step.result.row, step) for step in plan.steps])
 
 
-def _record(step: Step, application: Application, by: User | None, now: datetime) -> None:
+def _record(
+    step: Step, application: Application, correction: str, by: User | None, now: datetime
+) -> None:
     answer = step.result.answer
-    if isinstance(answer, Acceptance):
-        record_contract(
-            application=application,
-            contract_date=answer.contract_date,
-            start_date=answer.start_date,
-            by=by,
-            now=now,
-        )
+    acting: dict[str, Any] = {"application": application, "by": by, "now": now}
+    is_redated = isinstance(answer, Acceptance) and application.status == Status.CONTRACTED
+    if step.ruling.effect == Effect.CORRECT and not is_redated:
+        reversals.undo(reason=correction, **acting)
+    if not isinstance(answer, Acceptance):
+        record_refusal(reason=answer.reason, **acting)
+        return
+    acting |= asdict(answer) | {"supply_point": step.result.supply_point}
+    if is_redated:
+        correct_contract(reason=correction, **acting)
     else:
-        record_refusal(application=application, reason=answer.reason, by=by, now=now)
+        record_contract(**acting)

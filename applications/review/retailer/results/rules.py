@@ -11,11 +11,14 @@ from denki_site.japanese.dates import long_date
 
 # Further off than this, a start date is a mistyped year.
 A_YEAR = timedelta(days=366)
+# A retailer often moves a start by one reading, and seldom by more.
+LEEWAY = timedelta(days=45)
 
 
 class Effect(TextChoices):
     CONTRACT = "contract", "契約成立"
     RETURN = "return", "店舗へ差し戻し"
+    CORRECT = "correct", "結果の訂正"
     NONE = "none", "反映済み"
     PASS_OVER = "pass_over", "見送り"
 
@@ -28,6 +31,10 @@ class Ruling:
 
 class Contradiction(Exception):
     """The result cannot be true of this application. The message says what to check."""
+
+
+class Differs(Contradiction):
+    """Another result is on record."""
 
 
 def date_problems(
@@ -52,7 +59,35 @@ def date_problems(
     return problems
 
 
-def rule_on(answer: Answer, *, batch: int | None, sendings: Sequence[Sending]) -> Ruling:
+def date_doubts(
+    acceptance: Acceptance, *, batched: date | None, planned: tuple[date, date] | None
+) -> dict[str, str]:
+    """What could be true, and is more likely a slip. `planned` is the first and last start."""
+    contract, start = acceptance.contract_date, acceptance.start_date
+    doubts = {}
+    if batched and contract < batched:
+        doubts["contract_date"] = f"契約成立日が、便の作成日（{long_date(batched)}）より前です。"
+    if planned and not planned[0] - LEEWAY <= start <= planned[1] + LEEWAY:
+        nearest, side = (planned[0], "早く") if start < planned[0] else (planned[1], "遅く")
+        doubts["start_date"] = (
+            f"利用開始日が、予定（{long_date(nearest)}）より"
+            f"{abs(start - nearest).days}日{side}なっています。"
+        )
+    return doubts
+
+
+def rule_on(
+    answer: Answer, *, batch: int | None, sendings: Sequence[Sending], correcting: bool = False
+) -> Ruling:
+    try:
+        return _rule_on(answer, batch, sendings)
+    except Differs:
+        if correcting and batch in (None, sendings[-1].batch):
+            return Ruling(Effect.CORRECT)
+        raise
+
+
+def _rule_on(answer: Answer, batch: int | None, sendings: Sequence[Sending]) -> Ruling:
     if not sendings:
         raise Contradiction("この申込は、まだ電力会社へ送っていません。番号を確かめてください。")
     if batch is not None:
@@ -100,16 +135,19 @@ def _rule_on_one(answer: Answer, sending: Sending) -> Ruling:
         if isinstance(answer, Acceptance):
             note += "取り消しが電力会社に伝わっているか、確かめてください。"
         return Ruling(Effect.PASS_OVER, note)
-    standing = (
-        f"契約成立（契約成立日 {long_date(recorded.contract_date)}、"
-        f"利用開始日 {long_date(recorded.start_date)}）"
-        if isinstance(recorded, Acceptance)
-        else "不成立"
+    assert recorded
+    raise Differs(
+        f"第{sending.batch}便の結果は、すでに{described(recorded)}と記録されており、この行と違います。"
+        "電力会社に確かめて、この行を直すか削除してください。最後に送った便の記録を直すときは、"
+        "訂正の理由（コマンドでは --correct）を付けて読み込みます。"
     )
-    raise Contradiction(
-        f"第{sending.batch}便の結果は、すでに{standing}と記録されており、変更できません。"
-        "電力会社に確かめて、この行を直すか削除してください。"
-    )
+
+
+def described(answer: Answer) -> str:
+    if isinstance(answer, Refusal):
+        return "不成立"
+    contract, start = long_date(answer.contract_date), long_date(answer.start_date)
+    return f"契約成立（契約成立日 {contract}、利用開始日 {start}）"
 
 
 def _named(sendings: Sequence[Sending]) -> str:

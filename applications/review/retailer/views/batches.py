@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from applications.errors import Refused
-from applications.review.retailer import exports, operations, queries
+from applications.review.retailer import changes, exports, operations, queries
 from applications.review.retailer.files import Format
-from applications.review.retailer.forms import BatchForm
-from applications.review.retailer.models import Batch, BatchRow
+from applications.review.retailer.forms import BatchForm, CancellationForm
+from applications.review.retailer.models import Batch, BatchRow, ChangeList
 from applications.review.retailer.sendings import sendings_of
 from applications.review.retailer.views.downloads import download
 from denki_site.accounts.access import SignedInRequest, back_office_only
@@ -27,13 +27,18 @@ def overview(request: SignedInRequest) -> HttpResponseBase:
     batches = Batch.objects.select_related("made_by").defer("headings")
     page = Paginator(batches, BATCHES_A_PAGE).get_page(request.GET.get("page"))
     unanswered = queries.unanswered_counts(list(page))
-    untold = queries.untold_withdrawals().select_related("batch", "application")
+    left_out = queries.left_out_counts(list(page))
     context = {
         "waiting": queries.waiting(today=timezone.localdate()),
-        "most": operations.MOST_IN_A_BATCH,
+        "most": queries.MOST_IN_A_BATCH,
         "page": page,
-        "batches": [(each, unanswered.get(each.number, 0)) for each in page],
-        "untold": untold[:ROWS_A_PAGE],
+        "batches": [
+            (each, each.size - left_out.get(each.number, 0), unanswered.get(each.number, 0))
+            for each in page
+        ],
+        "pending": changes.pending(),
+        "unsent_lists": changes.unsent_lists(),
+        "sent_lists": ChangeList.objects.exclude(sent_at=None).reverse()[:BATCHES_A_PAGE],
     }
     return render(request, "review/retailer/batches.html", context)
 
@@ -45,11 +50,17 @@ def make(request: SignedInRequest) -> HttpResponseBase:
     if not form.is_valid():
         messages.error(request, "便を作成できませんでした。もう一度操作してください。")
         return redirect("retailer:batches")
+    shown, cooling = form.cleaned_data["shown"], form.cleaned_data["cooling"]
+    if shown == {} and not cooling:
+        messages.error(request, "便に入れる申込を選んでください。")
+        return redirect("retailer:batches")
     try:
         made = operations.make_batch(
             retailer_code=form.cleaned_data["retailer"],
             only_due=form.cleaned_data["only_due"],
             seen_batch=form.cleaned_data["seen_batch"],
+            shown=None if shown is None else shown | cooling,
+            despite_cooling_off=cooling,
             by=request.user,
             now=timezone.now(),
         )
@@ -67,32 +78,52 @@ def make(request: SignedInRequest) -> HttpResponseBase:
 @require_http_methods(["GET", "POST"])
 def batch(request: SignedInRequest, number: int) -> HttpResponseBase:
     sent = get_object_or_404(Batch.objects.select_related("made_by"), pk=number)
-    context: dict[str, Any] = {}
+    context: dict[str, Any] = {"form": CancellationForm()}
     if request.method == "POST":
         name = f"batch-{sent.number}-{sent.retailer_code}"
         try:
             return download(request, name, partial(exports.export_batch, batch=sent))
         except Refused as refusal:
             context["problems"] = str(refusal).splitlines()
+    return _batch_page(request, sent, context)
+
+
+def _batch_page(request: SignedInRequest, sent: Batch, context: dict[str, Any]) -> HttpResponseBase:
     rows = sent.rows.select_related("application__offer", "application__shop").defer("cells")
     page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
-    sendings = sendings_of([row.application_id for row in page])
+    sendings = {
+        key: next((each for each in found if each.batch == sent.number), None)
+        for key, found in sendings_of([row.application_id for row in page]).items()
+    }
     context |= {
         "batch": sent,
         "formats": list(Format),
         "page": page,
-        "rows": [
-            (row.application, sending)
-            for row in page
-            for sending in sendings[row.application_id]
-            if sending.batch == sent.number
-        ],
+        "rows": [(row, row.application, sendings[row.application_id]) for row in page],
         "erased": sent.rows.filter(cells__isnull=True).count(),
         "untold": queries.untold_withdrawals()
         .filter(batch=sent)
         .select_related("batch", "application"),
     }
     return render(request, "review/retailer/batch.html", context)
+
+
+@back_office_only
+@require_POST
+def cancel(request: SignedInRequest, number: int) -> HttpResponseBase:
+    unsent, form = get_object_or_404(Batch, pk=number), CancellationForm(request.POST)
+    if form.is_valid():
+        reason = form.cleaned_data["reason"]
+        try:
+            operations.cancel_batch(
+                batch=unsent, reason=reason, by=request.user, now=timezone.now()
+            )
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            messages.success(request, f"{unsent}を取り消し、申込を送る前の状態に戻しました。")
+            return redirect("retailer:batches")
+    return _batch_page(request, unsent, {"form": form})
 
 
 @back_office_only

@@ -21,5 +21,17 @@ def make_sent(make_approved, reviewer):
 
 
 @pytest.fixture
+def make_gone(make_sent):
+    """Its batch has been downloaded too."""
+
+    def make(**given):
+        application = make_sent(**given)
+        steps.download(application.batch_rows.last().batch)
+        return application
+
+    return make
+
+
+@pytest.fixture
 def office(sign_in, reviewer):
     return sign_in(reviewer)

@@ -7,7 +7,9 @@ from datetime import timedelta
 from django.utils import timezone
 from openpyxl import load_workbook
 
-from applications.operations import corrections, decisions, drafts, endings
+from applications.operations import corrections, decisions, drafts, endings, reversals
+from applications.review.retailer.exports import export_batch
+from applications.review.retailer.files import Format
 from applications.review.retailer.operations import make_batch
 from applications.review.retailer.results.reading import read_results
 from applications.review.retailer.results.recording import record_results
@@ -41,6 +43,21 @@ def send(application, reviewer):
     return batch
 
 
+def download(batch):
+    file = io.BytesIO()
+    export_batch(batch=batch, file=file, format=Format.CSV, by=None, now=timezone.now())
+    return records_of(file.getvalue())
+
+
+def amend(application, by, **values):
+    acting = {"application": application, "by": by, "now": timezone.now()}
+    corrections.amend(values=values, reason="ご本人からの連絡", **acting)
+
+
+def undo(application, by):
+    return reversals.undo(application=application, reason="誤操作", by=by, now=timezone.now())
+
+
 def correct(application, **answers):
     application.refresh_from_db()
     staff, now = application.taken_by, timezone.now()
@@ -72,9 +89,9 @@ def results_file(*lines, headings=HEADINGS, encoding="utf-8"):
     return file
 
 
-def load(*lines, **options):
+def load(*lines, correction="", **options):
     reading = read_results(results_file(*lines, **options))
-    return record_results(reading=reading, by=None, now=timezone.now())
+    return record_results(reading=reading, by=None, now=timezone.now(), correction=correction)
 
 
 def standing(application):

@@ -5,11 +5,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
+from lxml import html
 
-from applications.documents.signals import erasing
 from applications.errors import Refused
 from applications.models import Application, EventKind, Status
-from applications.review.retailer import operations, queries
+from applications.retention.erasure import erase
+from applications.review.retailer import changes, operations, queries
 from applications.review.retailer.models import Batch, BatchRow
 from tests.applications.review.retailer import steps
 
@@ -128,15 +129,16 @@ def test_erasure_takes_an_application_out_of_its_batch(make_approved, reviewer, 
     erased, kept = make_approved(), make_approved()
     batch = steps.send(kept, reviewer)
 
-    erasing.send(sender=Application, application=erased)
+    erased.refresh_from_db()
+    erase(application=erased, drafts=[], by=None, now=timezone.now())
 
     assert BatchRow.objects.get(application=erased).cells is None
     assert [row["受付番号"] for row in steps.records_of(download(office, batch))] == [kept.number]
     assert "消去された1件" in office.get(reverse("retailer:batch", args=[batch.number])).text
 
 
-def test_a_withdrawal_after_sending_is_shown_until_the_retailer_has_been_told(make_sent, office):
-    application = make_sent()
+def test_a_withdrawal_after_sending_is_shown_until_the_retailer_has_been_told(make_gone, office):
+    application = make_gone()
     steps.withdraw(application)
     row = BatchRow.objects.get()
     pages = [reverse("retailer:batches"), reverse("retailer:batch", args=[row.batch_id])]
@@ -162,6 +164,7 @@ def test_the_lists_make_a_fixed_number_of_queries(make_approved, reviewer, offic
     def queries_after_a_batch_of(size):
         applications = [make_approved() for _ in range(size)]
         batch = steps.send(applications[0], reviewer)
+        steps.download(batch)
         for application in applications[::2]:
             steps.withdraw(application)
         make_approved()
@@ -180,3 +183,91 @@ def test_the_lists_make_a_fixed_number_of_queries(make_approved, reviewer, offic
 def test_a_request_for_a_batch_that_cannot_be_made_is_explained(office, posted):
     page = office.post(reverse("retailer:make"), posted, follow=True)
     assert [message.level_tag for message in page.context["messages"]] == ["error"]
+
+
+def press(office, label, page=None, **more):
+    page = page or office.get(reverse("retailer:batches"))
+    [button] = html.fromstring(page.text).xpath("//button[contains(., $label)]", label=label)
+    form = dict(next(button.iterancestors("form")).form_values())
+    data = form | {button.get("name"): button.get("value")} | more
+    return office.post(reverse("retailer:make"), data, follow=True)
+
+
+def test_a_batch_holds_what_its_button_counted_and_nothing_approved_since(make_approved, office):
+    old = {"now": timezone.now() - timedelta(days=20)}
+    due, _early, _cooling = (
+        make_approved(**old),
+        make_approved(),
+        make_approved(channel="door", **old),
+    )
+    page = office.get(reverse("retailer:batches"))
+    make_approved(**old)
+
+    press(office, "今日までの1件", page)
+
+    assert numbers_in(Batch.objects.get()) == [due.number]
+
+
+def test_no_batch_is_made_if_one_that_was_shown_has_changed(make_approved, office, reviewer):
+    changed, _ = make_approved(), make_approved()
+    page = office.get(reverse("retailer:batches"))
+    steps.amend(changed, reviewer, kana="ミホン ハナコ")
+
+    assert "変わった申込があるため" in press(office, "含めて2件", page).text
+    assert not Batch.objects.exists()
+
+
+def test_a_sale_in_cooling_off_goes_only_when_it_is_ticked(make_approved, office):
+    sale = make_approved(channel="door")
+    ticket = f"{sale.number}:{sale.version}"
+    old_form = {"retailer": sale.terms.retailer.code, "seen_batch": 0}
+    for posted in (old_form, old_form | {"shown": ticket}):
+        office.post(reverse("retailer:make"), posted)
+    assert "申込を選んでください" in press(office, "期間中に送る").text
+    assert not Batch.objects.exists()
+
+    press(office, "期間中に送る", cooling=ticket)
+
+    assert sale.events.last().facts["in_cooling_off"]
+
+
+def test_the_first_download_has_only_those_still_going_as_they_now_stand(make_approved, reviewer):
+    kept, taken_out, withdrawn = (make_approved() for _ in range(3))
+    batch = steps.send(kept, reviewer)
+    steps.undo(taken_out, reviewer)
+    steps.withdraw(withdrawn)
+    steps.amend(kept, reviewer, phone="09000007777")
+
+    [row] = steps.download(batch)
+
+    assert (row["受付番号"], row["電話番号"]) == (kept.number, "090-0000-7777")
+    assert (taken_out.status, changes.pending()) == (Status.APPROVED, [])
+    with pytest.raises(Refused, match="便から外せません"):
+        steps.undo(kept, reviewer)
+    steps.undo(withdrawn, reviewer)
+    assert numbers_in(steps.send(withdrawn, reviewer)) == [taken_out.number, withdrawn.number]
+
+
+def test_a_refused_file_leaves_its_batch_unsent(make_sent, office):
+    make_sent(name="𠮷田 花子")
+    office.post(reverse("retailer:batch", args=[Batch.objects.get().number]), {"format": "cp932"})
+    assert Batch.objects.get().first_downloaded_at is None
+
+
+def test_a_batch_is_cancelled_once_and_only_until_it_is_downloaded(make_sent, office, reviewer):
+    def cancel(batch):
+        url = reverse("retailer:cancel", args=[batch.number])
+        return office.post(url, {"reason": "作成の誤り"}, follow=True).text
+
+    application, first = make_sent(), Batch.objects.get()
+    assert all("取り消し済み" in cancel(first) for _ in range(2))
+    assert application.events.filter(kind=EventKind.TAKEN_OUT).count() == 1
+    with pytest.raises(Refused, match="取り消されています"):
+        steps.download(first)
+
+    second = steps.send(application, reviewer)
+    steps.download(second)
+    refusal = cancel(second)
+    assert "ダウンロード済み" in refusal
+    steps.load(steps.refused(application))
+    assert steps.standing(application)[0] == Status.RETURNED

@@ -33,13 +33,17 @@ def test_a_double_tap_names_the_batch_to_the_tap_that_lost(make_approved, review
     assert [getattr(each, "batch", each) for each in outcomes] == [Batch.objects.get()] * 2
 
 
-def test_a_withdrawal_during_a_batch_is_left_out_or_known_to_have_gone(make_approved, reviewer):
+def test_a_withdrawal_during_the_download_is_left_out_or_known_to_have_gone(
+    make_approved, reviewer
+):
     first, leaving = make_approved(), make_approved()
+    batch = steps.send(first, reviewer)
 
-    at_once(partial(steps.send, first, reviewer), partial(steps.withdraw, leaving))
+    sent, _ = at_once(partial(steps.download, batch), partial(steps.withdraw, leaving))
 
     assert steps.standing(leaving)[0] == Status.WITHDRAWN
-    assert leaving.events.last().facts["request_had_gone"] == leaving.batch_rows.exists()
+    had_gone = leaving.events.get(kind="withdrawn").facts["request_had_gone"]
+    assert had_gone == (leaving.number in [row["受付番号"] for row in sent])
 
 
 def test_one_file_loaded_by_several_at_once_is_recorded_once(make_sent):

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from applications.review.retailer.management.failures import explained
+from applications.review.retailer.management.failures import explained, reason_given
 from applications.review.retailer.results.planning import Step, make_plan
 from applications.review.retailer.results.reading import read_results
 from applications.review.retailer.results.recording import record_results
@@ -20,22 +20,30 @@ class Command(BaseCommand):
         parser.add_argument(
             "--dry-run", action="store_true", help="print what each row would do, and do nothing"
         )
+        parser.add_argument(
+            "--correct", metavar="REASON", help="let a row replace the result on record"
+        )
 
-    def handle(self, *, file: Path, dry_run: bool, **options: Any) -> None:
+    def handle(
+        self, *, file: Path, dry_run: bool, correct: str | None = None, **options: Any
+    ) -> None:
         now = timezone.now()
+        reason = "" if correct is None else reason_given("--correct", correct)
         with explained(file):
             with file.open("rb") as opened:
                 reading = read_results(opened)
             try:
                 if dry_run:
-                    plan = make_plan(reading, today=timezone.localdate(now))
+                    plan = make_plan(
+                        reading, today=timezone.localdate(now), correcting=bool(reason)
+                    )
                 else:
-                    plan = record_results(reading=reading, by=None, now=now)
+                    plan = record_results(reading=reading, by=None, now=now, correction=reason)
             except RowErrors as refused:
                 raise CommandError(
                     f"次の行に誤りがあるため、何も反映していません。\n{refused}"
                 ) from None
-        for step in plan.steps if dry_run else plan.passed_over:
+        for step in plan.steps if dry_run else [*plan.passed_over, *plan.doubtful]:
             self.stdout.write(_described(step))
         outcome = "確認だけを行い、何も反映していません" if dry_run else "結果を読み込みました"
         self.stdout.write(f"{outcome}（{plan.summary}）。")
@@ -48,4 +56,5 @@ def _described(step: Step) -> str:
         if isinstance(answer, Acceptance)
         else " ".join(answer.reason.splitlines())
     )
-    return f"{step.receipt}\t{step.ruling.effect.label}\t{step.ruling.note or detail}"
+    doubts = "".join(f"\t要確認: {doubt}" for doubt in step.doubts)
+    return f"{step.receipt}\t{step.ruling.effect.label}\t{step.ruling.note or detail}{doubts}"

@@ -1,0 +1,58 @@
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_POST
+
+from applications.errors import Refused
+from applications.review.retailer import changes, exports
+from applications.review.retailer.files import Format
+from applications.review.retailer.models import ChangeList
+from applications.review.retailer.views.downloads import download
+from denki_site.accounts.access import SignedInRequest, back_office_only
+
+
+@back_office_only
+@require_POST
+def make(request: SignedInRequest) -> HttpResponseBase:
+    code, seen = request.POST.get("retailer", ""), request.POST.get("seen", "")
+    try:
+        made = changes.make_list(retailer_code=code, seen=seen, by=request.user, now=timezone.now())
+    except Refused as refusal:
+        messages.warning(request, str(refusal))
+        return redirect("retailer:batches")
+    return redirect("retailer:change_list", made.number)
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def change_list(request: SignedInRequest, number: int) -> HttpResponseBase:
+    found = get_object_or_404(ChangeList, pk=number)
+    context: dict[str, Any] = {
+        "change_list": found,
+        "changes": found.changes.select_related("row__application", "row__batch"),
+        "formats": list(Format),
+    }
+    if request.method == "POST":
+        name = f"changes-{found.number}-{found.retailer_code}"
+        try:
+            return download(request, name, partial(exports.export_changes, change_list=found))
+        except Refused as refusal:
+            context["problems"] = str(refusal).splitlines()
+    return render(request, "review/retailer/change_list.html", context)
+
+
+@back_office_only
+@require_POST
+def sent(request: SignedInRequest, number: int) -> HttpResponseBase:
+    found = get_object_or_404(ChangeList, pk=number)
+    try:
+        changes.note_sent(change_list=found, by=request.user, now=timezone.now())
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    else:
+        messages.success(request, f"{found}を、送付済みにしました。")
+    return redirect("retailer:batches")
