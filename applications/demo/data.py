@@ -18,7 +18,7 @@ from applications.counter.wizard import carry_over
 from applications.demo import counter, customers
 from applications.documents import delivery, making
 from applications.models import Application, Draft, Status
-from applications.operations import decisions, drafts, endings, retailer
+from applications.operations import corrections, decisions, drafts, endings, retailer
 from applications.review.retailer.exports import export_batch
 from applications.review.retailer.files import Format
 from applications.review.retailer.operations import make_batch
@@ -68,7 +68,7 @@ class Month:
         for application in self.sell(8, days_ago=27, then=self.approve_and_send):
             if application.pk % 4:
                 self.contract(application, self.ago(12))
-        self.sell(4, days_ago=12, then=self.approve_and_send)
+        self.new_telephone(self.sell(4, days_ago=12, then=self.approve_and_send)[0], self.ago(1))
         self.sell(4, days_ago=7, then=self.approve)
         self.sell(3, days_ago=4, then=self.give_back)
         self.sell(1, days_ago=16, then=self.reject)
@@ -76,7 +76,7 @@ class Month:
         self.sell(1, days_ago=6, then=self.cool_off, channel="door")
         self.sell(1, days_ago=10)
         self.sell(1, days_ago=4, name="上原 健太", kana="ウエハラ ケンタ", bill_name="上原健太 2F")
-        self.sell(7, days_ago=3)
+        self.word_from_the_shop(self.sell(7, days_ago=3)[-1], self.now)
         self.sell(1, days_ago=1, channel="telephone")
         for _ in range(4):
             self.take(self.now, {})
@@ -161,6 +161,24 @@ class Month:
             contract_date=localdate(at),
             start_date=localdate(at) + timedelta(days=self.random.randint(5, 25)),
             by=self.reviewer,
+            now=at,
+        )
+
+    def new_telephone(self, application: Application, at: datetime) -> None:
+        corrections.amend(
+            application=application,
+            values={"phone": "09000002026"},
+            reason="番号が変わったと、お電話がありました。",
+            by=self.reviewer,
+            now=at,
+        )
+
+    def word_from_the_shop(self, application: Application, at: datetime) -> None:
+        corrections.send_from_shop(
+            application=application,
+            values={},
+            message="お電話は、平日の17時以降をご希望です。",
+            staff=application.taken_by,
             now=at,
         )
 
