@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import logging
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -14,18 +15,23 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.utils import timezone
 from pyhanko.pdf_utils.extensions import DeveloperExtension
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign import signers, timestamps
+from pyhanko.sign import signers
 from pyhanko.sign.fields import SigSeedSubFilter
 from pyhanko.sign.validation import SignatureCoverageLevel
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
+from applications.documents import time_stamps
 from denki_site.keys import read_or_create
+
+logger = logging.getLogger(__name__)
 
 GENERATED_FILE = "seal.p12"
 GENERATED_YEARS = 30
+EXPIRY_NOTICE = timedelta(days=30)
 TIMESTAMP_SECONDS = 5
 # Room in the file beyond the certificates. Stating it spares a trial signature and time-stamp.
 SIGNATURE_BYTES = 3_000
@@ -37,6 +43,21 @@ class Sealed:
     content: bytes
     fingerprint: str
     certificate_pem: str
+
+
+@dataclass(frozen=True)
+class Expiry:
+    at: datetime
+    has_passed: bool
+
+    def __str__(self) -> str:
+        verb = "expired" if self.has_passed else "expires"
+        day = f"{timezone.localtime(self.at):%d %b %Y}"
+        return f"The seal's certificate {verb} on {day}. No document is made after that."
+
+
+class CertificateExpired(Exception):
+    """A seal made now would be invalid in every PDF reader, and could never be made again."""
 
 
 class _ArchivalWriter(IncrementalPdfFileWriter):
@@ -58,6 +79,10 @@ class _ArchivalWriter(IncrementalPdfFileWriter):
 
 def seal(content: bytes) -> Sealed:
     signer, url = current_signer(), settings.DENKI_TIMESTAMP_URL
+    if ending := expiry(now=timezone.now()):
+        logger.warning("%s", str(ending))
+        if ending.has_passed:
+            raise CertificateExpired
     assert signer.signing_cert
     certificate = signer.signing_cert.dump()
     chain = len(certificate) + sum(len(each.dump()) for each in signer.cert_registry)
@@ -65,8 +90,9 @@ def seal(content: bytes) -> Sealed:
     metadata = signers.PdfSignatureMetadata(
         field_name="Seal", subfilter=SigSeedSubFilter.PADES, md_algorithm="sha256"
     )
-    stamper = timestamps.HTTPTimeStamper(url, timeout=TIMESTAMP_SECONDS) if url else None
-    writer = _ArchivalWriter(io.BytesIO(content))
+    stamper = time_stamps.Service(url, seconds=TIMESTAMP_SECONDS) if url else None
+    # ISO 19005-2 6.1.9: the seal's first object must start a line, and typst ends at %%EOF.
+    writer = _ArchivalWriter(io.BytesIO(content + b"\n"))
     sign = signers.PdfSigner(metadata, signer, timestamper=stamper).sign_pdf
     # pyHanko starts an event loop, which it cannot do on a thread that is running one.
     with ThreadPoolExecutor(1) as thread:
@@ -86,10 +112,11 @@ def sealed_by(content: bytes) -> str | None:
             actual_digest=signature.compute_digest(),
         )
         whole = signature.evaluate_signature_coverage() == SignatureCoverageLevel.ENTIRE_FILE
+        stamped = time_stamps.are_sound(signature.signer_info)
     except Exception:  # A damaged file can fail anywhere in the parser.
         return None
     fingerprint = hashlib.sha256(signature.signer_cert.dump()).hexdigest()
-    return fingerprint if intact and valid and whole else None
+    return fingerprint if intact and valid and whole and stamped else None
 
 
 def fingerprint_of(certificate_pem: str) -> str | None:
@@ -98,6 +125,16 @@ def fingerprint_of(certificate_pem: str) -> str | None:
     except ValueError:
         return None
     return certificate.fingerprint(hashes.SHA256()).hex()
+
+
+def expiry(*, now: datetime) -> Expiry | None:
+    """The end of the certificate in use, once it is near or past. It generates no key."""
+    if not (settings.DENKI_SEAL_FILE or (settings.DENKI_KEYS_DIR / GENERATED_FILE).exists()):
+        return None
+    certificate = current_signer().signing_cert
+    assert certificate
+    end = certificate.not_valid_after
+    return Expiry(end, has_passed=now > end) if now >= end - EXPIRY_NOTICE else None
 
 
 def current_signer() -> signers.SimpleSigner:

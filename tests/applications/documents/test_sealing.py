@@ -1,68 +1,40 @@
 import hashlib
 import io
-from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from threading import Thread
+from datetime import timedelta
 
 import pytest
-from asn1crypto import keys, tsp
-from asn1crypto import x509 as asn1_x509
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.serialization import pkcs12
+from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 from django.core.files.storage import default_storage
 from django.urls import reverse
 from django.utils import timezone
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.timestamps import DummyTimeStamper
+from pyhanko.sign.timestamps import HTTPTimeStamper
 
-from applications.documents import making, queries, seal
+from applications.documents import making, queries, seal, time_stamps
 from applications.documents.models import Document, SealCertificate
 from tests.applications.conftest import free_port
+from tests.applications.documents import authority
 from tests.applications.documents.helpers import badge, content, kinds, poppler, run, work
-
-DER = serialization.Encoding.DER
-
-
-@pytest.fixture(scope="module")
-def rsa_identity():
-    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
-    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Operator")])
-    day = timedelta(days=1)
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    return key, builder.sign(key, hashes.SHA256())
 
 
 @pytest.fixture
-def operators_key(rsa_identity, tmp_path):
+def operators_key(tmp_path):
     locked = serialization.BestAvailableEncryption(b"open sesame")
     path = tmp_path / "operator.p12"
-    path.write_bytes(pkcs12.serialize_key_and_certificates(b"k", *rsa_identity, None, locked))
+    path.write_bytes(
+        pkcs12.serialize_key_and_certificates(b"k", *authority.identity(), None, locked)
+    )
     return str(path)
 
 
 @pytest.fixture
-def timestamp_url(rsa_identity):
-    key, certificate = rsa_identity
-    secret = key.private_bytes(DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    authority = DummyTimeStamper(
-        asn1_x509.Certificate.load(certificate.public_bytes(DER)), keys.PrivateKeyInfo.load(secret)
-    )
-
-    class Service(BaseHTTPRequestHandler):
-        def do_POST(self):
-            request = tsp.TimeStampReq.load(self.rfile.read(int(self.headers["Content-Length"])))
-            self.send_response(200)
-            self.send_header("Content-Type", "application/timestamp-reply")
-            self.end_headers()
-            self.wfile.write(authority.request_tsa_response(request).dump())
-
-    with HTTPServer(("127.0.0.1", 0), Service) as server:
-        Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
+def stamping(settings):
+    with authority.stamping() as service:
+        settings.DENKI_TIMESTAMP_URL = service.url
+        yield service
 
 
 def pdfsig(document):
@@ -115,14 +87,80 @@ def test_a_wrong_passphrase_is_named(settings, operators_key):
         seal.current_signer()
 
 
-def test_a_time_stamp_covers_the_seal(issue, settings, timestamp_url):
-    settings.DENKI_TIMESTAMP_URL = timestamp_url
+def test_a_certificate_warns_for_30_days_and_then_holds_documents(
+    issue, settings, operators_key, time_machine, caplog
+):
+    def warnings():
+        return [each.msg for each in checks.run_checks() if each.id == "documents.W002"]
+
+    settings.DENKI_SEAL_FILE, settings.DENKI_SEAL_PASSPHRASE = operators_key, "open sesame"
+    end = authority.identity()[1].not_valid_after_utc
+    time_machine.move_to(end - timedelta(days=30, minutes=1))
+    assert warnings() == []
+
+    time_machine.shift(timedelta(minutes=2))
+    assert "expires on" in warnings()[0]
+    assert issue().documents.get().sha256
+    assert "certificate expires" in caplog.text
+
+    time_machine.move_to(end + timedelta(seconds=1))
+    assert "expired on" in warnings()[0]
+    held = issue().documents.get()
+    assert (held.sha256, held.failure) == ("", "CertificateExpired")
+    assert run("verify_evidence")[1]
+
+    settings.DENKI_SEAL_FILE = ""
+    assert making.try_to_make(document=held, now=timezone.now())
+
+
+@pytest.mark.parametrize(
+    ("quirk", "failure"),
+    [
+        (authority.of_another_hash, "UnsoundTimeStamp"),
+        (authority.with_another_nonce, "UnsoundTimeStamp"),
+        (authority.with_a_broken_signature, "UnsoundTimeStamp"),
+        (authority.refused, "TimestampRequestError"),
+    ],
+)
+def test_a_document_waits_for_a_sound_time_stamp(issue, stamping, quirk, failure):
+    stamping.answer = quirk
+    document = issue().documents.get()
+    assert (document.sha256, document.failure) == ("", failure)
+
+
+@pytest.mark.parametrize("quirk", [authority.of_another_hash, authority.with_a_broken_signature])
+def test_an_unsound_time_stamp_that_was_embedded_unchecked_is_reported(
+    issue, stamping, monkeypatch, quirk
+):
+    monkeypatch.setattr(time_stamps, "Service", lambda url, seconds: HTTPTimeStamper(url))
+    stamping.answer = quirk
+    assert issue().documents.get().sha256
+    report, is_sound = run("verify_evidence")
+    assert "seal" in report
+    assert not is_sound
+
+
+def test_the_time_stamp_service_is_reached_through_the_proxy(
+    issue, settings, stamping, monkeypatch
+):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", stamping.url)
+    settings.DENKI_TIMESTAMP_URL = f"http://127.0.0.1:{free_port()}/stamp"
+    assert issue().documents.get().sha256
+    assert stamping.asked == [settings.DENKI_TIMESTAMP_URL]
+
+
+@pytest.mark.parametrize("answer", [authority.granted, authority.granted_with_mods])
+def test_a_time_stamp_covers_the_seal(issue, stamping, answer):
+    stamping.answer = answer
     document = issue().documents.get()
     (signature,) = PdfFileReader(io.BytesIO(content(document))).embedded_signatures
     (token,) = signature.signer_info["unsigned_attrs"][0]["values"]
     stamp = token["content"]["encap_content_info"]["content"].parsed
     sealed = hashlib.sha256(signature.signer_info["signature"].native).digest()
     assert stamp["message_imprint"]["hashed_message"].native == sealed
+    assert run("verify_evidence")[1]
     assert "Signature is Valid." in pdfsig(document)
 
 
