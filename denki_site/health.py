@@ -1,6 +1,9 @@
 import logging
 import secrets
+import threading
+import time
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from django.contrib.auth.decorators import login_not_required
 from django.core.files.base import ContentFile
@@ -15,15 +18,46 @@ from denki_site.accounts.models import Shop
 logger = logging.getLogger(__name__)
 
 PROBE_PREFIX = "healthz-"
+PROBE = b"ok"
+STORAGE_SECONDS = 2
 
 
 def _read_the_database() -> None:
     Shop.objects.exists()
 
 
-def _write_to_the_storage() -> None:
-    name = default_storage.save(PROBE_PREFIX + secrets.token_hex(8), ContentFile(b"ok"))
-    default_storage.delete(name)
+def _probe_the_storage() -> None:
+    if probe_bucket := getattr(default_storage, "probe", None):
+        found = probe_bucket(f"{PROBE_PREFIX}probe", PROBE)
+    else:
+        name = default_storage.save(PROBE_PREFIX + secrets.token_hex(8), ContentFile(PROBE))
+        try:
+            with default_storage.open(name) as file:
+                found = file.read()
+        finally:
+            default_storage.delete(name)
+    if found != PROBE:
+        raise OSError("The storage gave back something other than it was given.")
+
+
+class _StorageWatch:
+    """One probe at a time, on a thread of its own, so that a stalled one holds up no request."""
+
+    def __init__(self) -> None:
+        self._thread, self._lock = ThreadPoolExecutor(1), threading.Lock()
+        self._probe: Future[None] | None = None
+        self._deadline = 0.0
+
+    def check(self) -> None:
+        with self._lock:
+            if self._probe is None or self._probe.done():
+                self._probe = self._thread.submit(_probe_the_storage)
+                self._deadline = time.monotonic() + STORAGE_SECONDS
+            probe, deadline = self._probe, self._deadline
+        probe.result(timeout=max(0, deadline - time.monotonic()))
+
+
+_storage_watch = _StorageWatch()
 
 
 def _outcome(probe: Callable[[], None]) -> str:
@@ -39,9 +73,10 @@ def _outcome(probe: Callable[[], None]) -> str:
 @never_cache
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
-    parts = {"database": _outcome(_read_the_database), "storage": _outcome(_write_to_the_storage)}
-    status = 503 if "failed" in parts.values() else 200
-    return JsonResponse(parts, status=status)
+    parts = {"database": _outcome(_read_the_database), "storage": _outcome(_storage_watch.check)}
+    # Applications can be taken without the storage, so a balancer must keep the node.
+    needed = parts.values() if "strict" in request.GET else [parts["database"]]
+    return JsonResponse(parts, status=503 if "failed" in needed else 200)
 
 
 class HealthMiddleware:

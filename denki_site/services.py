@@ -13,6 +13,13 @@ from denki_site.keys import read_or_create
 
 SHORTEST_KEY = 50
 SMTP_PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
+# Without these, a query to a server that has vanished waits for hours. This gives it a minute.
+KEEPALIVE = {
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 60_000,
+}
 
 
 def base_url(*, demo: bool) -> SplitResult:
@@ -54,8 +61,11 @@ def database(data_dir: Path) -> dict[str, Any]:
     else:
         _make_data_folder(data_dir)
         config = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(data_dir / "denki.sqlite3")}
-    options: dict[str, Any] = {"connect_timeout": 5}
-    if "sqlite" in config["ENGINE"]:
+    options: dict[str, Any]
+    if "postgresql" in config["ENGINE"]:
+        config["ENGINE"] = "denki_site.postgresql"
+        options = {"connect_timeout": 5, **KEEPALIVE}
+    else:
         # SQLite has no row locks: IMMEDIATE makes each transaction the only writer from its start.
         options = {
             "transaction_mode": "IMMEDIATE",
@@ -70,6 +80,7 @@ def storage() -> dict[str, Any]:
     bucket = environment.text("DENKI_S3_BUCKET")
     endpoint = environment.url("DENKI_S3_ENDPOINT_URL", "https", "http")
     region = environment.text("DENKI_S3_REGION")
+    seconds = environment.number("DENKI_S3_SECONDS", 5, most=60)
     if not bucket:
         if endpoint or region:
             raise WrongSetting("DENKI_S3_BUCKET", "is needed with the other DENKI_S3_ settings.")
@@ -78,16 +89,21 @@ def storage() -> dict[str, Any]:
     from botocore.config import Config  # Slow to import, so only where S3 is used.
 
     return {
-        "BACKEND": "storages.backends.s3.S3Storage",
+        "BACKEND": "denki_site.bucket.BucketStorage",
         "OPTIONS": {
             "bucket_name": bucket,
             "endpoint_url": endpoint.geturl() if endpoint else None,
             "region_name": region or None,
             # As on a disk, saving never replaces a file.
             "file_overwrite": False,
-            # Someone is waiting at the counter: give up in seconds, not boto's minutes.
             "client_config": Config(
-                connect_timeout=3, read_timeout=15, retries={"total_max_attempts": 2}
+                # Someone is waiting at the counter: give up in seconds, not boto's minutes.
+                connect_timeout=seconds,
+                read_timeout=seconds,
+                retries={"total_max_attempts": 2},
+                # Some S3-compatible services refuse a trailing checksum, or store it in the file.
+                request_checksum_calculation="when_required",
+                response_checksum_validation="when_required",
             ),
         },
     }

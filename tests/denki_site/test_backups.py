@@ -8,13 +8,12 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db import connection
-from moto.server import ThreadedMotoServer
 
-from denki_site import services
 from denki_site.accounts.models import Shop
 from denki_site.backups import tables
 from denki_site.stored_files import stored_names
 from tests.conftest import make_shop
+from tests.denki_site.buckets import bucket_in_use
 from tests.denki_site.commands import refusal, succeed
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -151,25 +150,9 @@ def test_a_lost_database_is_restored_beside_the_files_that_survived(backup):
 
 
 def test_files_move_between_a_disk_and_a_bucket(backup, settings, monkeypatch, tmp_path):
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    try:
-        variables = {
-            "DENKI_S3_BUCKET": "denki-backups-test",
-            "DENKI_S3_ENDPOINT_URL": "http://{}:{}".format(*server.get_host_and_port()),
-            "DENKI_S3_REGION": "us-east-1",
-            "AWS_ACCESS_KEY_ID": "test",
-            "AWS_SECRET_ACCESS_KEY": "test",
-            "AWS_EC2_METADATA_DISABLED": "true",
-        }
-        for name, value in variables.items():
-            monkeypatch.setenv(name, value)
-        settings.STORAGES = settings.STORAGES | {"default": services.storage()}
-        default_storage.bucket.create()
+    with bucket_in_use(settings, monkeypatch, tmp_path):
         call_command("flush", interactive=False)
         call_command("restore", backup)
         call_command("verify_evidence")
         call_command("backup", tmp_path / "from-bucket.zip")
-    finally:
-        server.stop()
     assert contents(tmp_path / "from-bucket.zip") == contents(backup)

@@ -57,10 +57,11 @@ class TestHealth:
         assert (response.status_code, response.json()) == (200, {"database": "ok", "storage": "ok"})
         assert list(stored_names()) == []
 
-    def test_it_fails_when_the_storage_cannot_be_written(self, client, settings):
+    def test_a_failed_storage_is_reported_but_keeps_the_node_in_service(self, client, settings):
         settings.MEDIA_ROOT.write_text("a file where the folder should be")
         response = client.get("/healthz")
-        assert (response.status_code, response.json()["storage"]) == (503, "failed")
+        assert (response.status_code, response.json()["storage"]) == (200, "failed")
+        assert client.get("/healthz?strict").status_code == 503
 
     def test_it_fails_when_the_database_does(self, client):
         def cut(*_):

@@ -4,30 +4,16 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.utils import timezone
-from moto.server import ThreadedMotoServer
 
 from applications.operations import endings
-from tests.applications.conftest import free_port
 from tests.applications.documents.helpers import run
+from tests.denki_site.buckets import bucket_in_use
 
 
 @pytest.fixture
-def bucket(settings):
-    port = free_port()
-    server = ThreadedMotoServer("127.0.0.1", port, verbose=False)
-    server.start()
-    options = {
-        "bucket_name": "evidence",
-        "endpoint_url": f"http://127.0.0.1:{port}",
-        "region_name": "us-east-1",
-        "access_key": "test",
-        "secret_key": "test",
-    }
-    storage = {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
-    settings.STORAGES = settings.STORAGES | {"default": storage}
-    default_storage.bucket.create()
-    yield default_storage.bucket
-    server.stop()
+def bucket(settings, monkeypatch, tmp_path):
+    with bucket_in_use(settings, monkeypatch, tmp_path):
+        yield default_storage.bucket
 
 
 def test_documents_are_sealed_verified_and_purged_on_s3(
