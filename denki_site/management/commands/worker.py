@@ -1,16 +1,19 @@
 import logging
+import threading
 import time
 from typing import Any
 
 from django.core.management.base import CommandError
-from django.db import InterfaceError, OperationalError, connection
+from django.db import Error, InterfaceError, OperationalError, connection
+from django.utils import timezone
 from django_tasks_db.management.commands import db_worker
 
-from denki_site import installation
+from denki_site import installation, jobs
 
 logger = logging.getLogger(__name__)
 
 RECONNECT_AFTER_SECONDS = 5
+RELEASE_EVERY_SECONDS = 60
 
 
 class Command(db_worker.Command):
@@ -22,6 +25,9 @@ class Command(db_worker.Command):
     def handle(self, **options: Any) -> None:
         if installation.needs_migrating():
             raise CommandError("The database is not up to date. Run `migrate` first.")
+        jobs.release_abandoned(now=timezone.now())
+        if not options["batch"]:
+            threading.Thread(target=_keep_releasing, daemon=True).start()
         while True:
             try:
                 return super().handle(**options)
@@ -31,3 +37,14 @@ class Command(db_worker.Command):
                 logger.exception("The worker lost the database and will try again")
                 connection.close()
                 time.sleep(RECONNECT_AFTER_SECONDS)
+
+
+def _keep_releasing() -> None:
+    while True:
+        time.sleep(RELEASE_EVERY_SECONDS)
+        try:
+            jobs.release_abandoned(now=timezone.now())
+        except Error:
+            logger.exception("Abandoned jobs could not be released")
+        finally:
+            connection.close()
