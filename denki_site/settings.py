@@ -154,7 +154,10 @@ WHITENOISE_MAX_AGE = 0
 DEFAULT_FROM_EMAIL = environment.mailbox(
     "DENKI_MAIL_FROM", f"no-reply@{_host if _https else 'example.jp'}"
 )
+EMAIL_BACKEND = "denki_site.smtp.EmailBackend"
 EMAIL_TIMEOUT = 20
+# Short of the two minutes after which another worker may take up the next attempt.
+EMAIL_ACCEPTANCE_TIMEOUT = 90
 EMAIL_FILE_PATH = DENKI_DATA_DIR / "mail"
 _smtp = services.smtp()
 # A real site with no mail server named tries localhost and fails: a file would count as sent.

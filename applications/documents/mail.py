@@ -3,7 +3,6 @@
 import logging
 from datetime import datetime
 from email.utils import make_msgid
-from smtplib import SMTPRecipientsRefused
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -13,6 +12,7 @@ from django.template.loader import render_to_string
 
 from applications import history, locks
 from applications.documents import links
+from applications.documents.mail_faults import Blame, diagnose
 from applications.documents.models import Document, Link
 from applications.models import EventKind
 
@@ -20,6 +20,8 @@ logger = logging.getLogger(__name__)
 
 # Lets erasure find a customer's mail among the files of Django's file backend.
 NUMBER_HEADER = "X-Denki-Number"
+# The faults that another attempt would not mend, and how the history words them.
+FINAL = {Blame.ADDRESS: "refused", Blame.UNCONFIRMED: "unconfirmed"}
 
 
 def send(*, document: Document, now: datetime) -> None:
@@ -33,10 +35,16 @@ def send(*, document: Document, now: datetime) -> None:
     try:
         _message(document, link, address).send()
     except Exception as error:  # Each mail backend has errors of its own.
-        # Only the class is logged: a server's refusal quotes the address.
-        logger.warning("Mail for document %s failed: %s", document.pk, type(error).__name__)
-        if _is_final(error):
-            give_up(document=document, why="refused", now=now)
+        fault = diagnose(error)
+        logger.log(
+            logging.ERROR if fault.blame == Blame.SITE else logging.WARNING,
+            "Mail for document %s failed: %s",
+            document.pk,
+            type(error).__name__,
+            extra={"facts": {"blame": fault.blame, "reply": fault.code}},
+        )
+        if fault.blame in FINAL:
+            give_up(document=document, why=FINAL[fault.blame], now=now)
     else:
         with transaction.atomic():
             _settle(document, Document.Mail.SENT, now)
@@ -62,11 +70,6 @@ def _settle(document: Document, state: str, now: datetime) -> bool:
     locks.take(document.application)
     queued = Document.objects.filter(pk=document.pk, mail=Document.Mail.QUEUED)
     return bool(queued.update(mail=state, mail_at=now))
-
-
-def _is_final(error: Exception) -> bool:
-    refusals = error.recipients.values() if isinstance(error, SMTPRecipientsRefused) else ()
-    return any(code >= 500 for code, _ in refusals)
 
 
 def _message(document: Document, link: Link, address: str) -> EmailMessage:

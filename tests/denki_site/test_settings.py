@@ -88,7 +88,7 @@ def test_the_mail_server_is_one_url_and_uses_tls(read):
 
 
 def test_a_public_site_never_counts_a_file_as_mail_and_a_demo_never_sends_any(read, tmp_path):
-    assert "EMAIL_BACKEND" not in read(DENKI_BASE_URL=SITE)
+    assert "smtp" in read(DENKI_BASE_URL=SITE)["EMAIL_BACKEND"]
     (tmp_path / "demo").touch()
     assert "filebased" in read(DENKI_SMTP_URL="smtp://mail.example.jp")["EMAIL_BACKEND"]
 
