@@ -13,6 +13,8 @@ from enum import IntEnum
 import pypdfium2 as pdfium
 from PIL import Image
 
+from applications.confinement import confine
+
 MAX_PAGES = 6
 # A4 at 200 dots an inch. Every page is fitted to this, whatever size it claims to be.
 LONG_EDGE = 2339
@@ -28,10 +30,8 @@ class Refusal(IntEnum):
 
 
 def main() -> None:
-    if sys.platform == "linux":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
+    # pdfium opens each font when a page first asks for it.
+    confine(memory=MAX_MEMORY, may_open_files=True)
     _use_fonts(sys.argv[1])
     try:
         document = pdfium.PdfDocument(sys.stdin.buffer.read())

@@ -1,18 +1,22 @@
 import io
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import ExifTags, Image
 from pypdf import PdfWriter
 from pypdf.actions import JavaScript
 
-from applications import photographs
+from applications import confinement, photographs
+from applications.images import KEPT_PIXELS
 from applications.pdf_pages import LONG_EDGE, MAX_PAGES
-from applications.photographs import KEPT_PIXELS, MAX_BYTES, Photograph, UnusableFile, prepare
+from applications.photographs import MAX_BYTES, Photograph, UnusableFile, prepare
 from tests.arbitrary import damaged, gives_value_or_clear_refusal, seeded
+
+pytestmark = pytest.mark.slow
 
 # The picture of `marked()`, to be turned a quarter clockwise, with a camera's name and GPS data.
 HEIC = (Path(__file__).parent / "files" / "sideways.heic").read_bytes()
@@ -151,6 +155,46 @@ def test_a_pdf_that_takes_too_long_is_given_up(monkeypatch):
         prepared(pdf())
 
 
+def test_a_photograph_that_takes_too_long_is_given_up(monkeypatch):
+    monkeypatch.setattr(photographs, "IMAGE_SECONDS", 0)
+    with pytest.raises(UnusableFile, match="読み込めません"):
+        prepared(HEIC)
+
+
+@pytest.fixture
+def decoder(tmp_path, monkeypatch):
+    """Put a few lines of Python in the place of the HEIC library."""
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def replace(body):
+        (tmp_path / "pi_heif.py").write_text(f"import os, socket\ndef open_heif(_):\n    {body}\n")
+
+    return replace
+
+
+def test_a_decoder_that_crashes_costs_only_that_photograph(decoder):
+    decoder("os.abort()")
+    with pytest.raises(UnusableFile, match="読み込めません"):
+        prepared(HEIC)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="The limits are set on Linux only")
+@pytest.mark.parametrize(
+    ("attempt", "status"),
+    [
+        ("bytearray(2**20)", 0),
+        ("bytearray(2**32)", 10),
+        ("open(__file__)", 10),
+        ("socket.socket()", 10),
+        ("os.environ['DENKI_HISTORY_KEY']", 10),
+    ],
+)
+def test_a_decoder_has_no_keys_files_or_sockets(decoder, monkeypatch, attempt, status):
+    monkeypatch.setenv("DENKI_HISTORY_KEY", "secret")
+    decoder(f"{attempt}; os._exit(0)")
+    assert confinement.run("applications.images", content=HEIC, seconds=60).returncode == status
+
+
 def claiming(width, height):
     """A JPEG with that size in its header but next to no data, which cannot be decoded."""
     content = saved(marked(), "JPEG")
@@ -182,8 +226,7 @@ def test_anything_else_is_refused_with_its_cause(content, cause):
         prepare(io.BytesIO(content))
 
 
-@pytest.mark.filterwarnings("ignore:::PIL")
-@seeded
+@settings(seeded, max_examples=30)
 @given(st.binary() | damaged(sideways("JPEG")) | damaged(sideways("PNG")) | damaged(HEIC))
 def test_any_bytes_give_a_photograph_or_a_clear_refusal(content):
     assert gives_value_or_clear_refusal(prepare, io.BytesIO(content), Photograph, UnusableFile)
