@@ -5,7 +5,9 @@ from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.base_session import AbstractBaseSession
 from django.core.exceptions import ValidationError
 from django.db import models
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from denki_site.accounts import authenticator_keys
 from denki_site.japanese.glyphs import undrawable
 
 
@@ -92,6 +94,24 @@ class User(auth.AbstractUser):
     @property
     def works_in_back_office(self) -> bool:
         return self.role in (Role.REVIEWER, Role.ADMIN)
+
+
+class Authenticator(TOTPDevice):  # type: ignore[misc]
+    """django-otp's device, with its key encrypted."""
+
+    key: str
+
+    class Meta:
+        proxy = True
+        default_permissions = ()
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.key = authenticator_keys.encrypt(self.key, user_id=self.user_id)
+        super().save(*args, **kwargs)
+
+    @property
+    def bin_key(self) -> bytes:
+        return bytes.fromhex(authenticator_keys.decrypt(self.key, user_id=self.user_id))
 
 
 class RecoveryCode(models.Model):

@@ -3,12 +3,12 @@
 import logging
 from enum import Enum, auto
 
+from cryptography.exceptions import InvalidTag
 from django.contrib.auth.hashers import check_password, make_password
 from django.db import transaction
 from django.utils.crypto import get_random_string
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from denki_site.accounts.models import RecoveryCode, User
+from denki_site.accounts.models import Authenticator, RecoveryCode, User
 
 logger = logging.getLogger(__name__)
 
@@ -25,11 +25,11 @@ class Check(Enum):
 
 
 def is_enrolled(user: User) -> bool:
-    return bool(TOTPDevice.objects.filter(user=user).exists())
+    return bool(Authenticator.objects.filter(user=user).exists())
 
 
-def unsaved_device(user: User, key: str) -> TOTPDevice:
-    return TOTPDevice(user=user, key=key, name="authenticator")
+def unsaved_device(user: User, key: str) -> Authenticator:
+    return Authenticator(user=user, key=key, name="authenticator")
 
 
 @transaction.atomic
@@ -45,15 +45,19 @@ def enrol(*, user: User, key: str, code: str) -> bool:
 @transaction.atomic
 def check(*, user: User, code: str) -> Check:
     """Spend a code of either kind. Each failure doubles the wait before the next try."""
-    device = TOTPDevice.objects.select_for_update().get(user=user)
+    device = Authenticator.objects.select_for_update().get(user=user)
     if not device.verify_is_allowed()[0]:
         return Check.TOO_SOON
     if len(code) == RECOVERY_CODE_LENGTH and _spend_recovery_code(user, code):
         device.throttle_reset()
         logger.info("User %s used a recovery code", user.pk)
         return Check.RIGHT
-    if device.verify_token(code):
-        return Check.RIGHT
+    try:
+        if device.verify_token(code):
+            return Check.RIGHT
+    except InvalidTag:
+        logger.error("The authenticator of user %s cannot be decrypted: reset it", user.pk)
+        device.throttle_increment()
     logger.warning("User %s gave a wrong second factor", user.pk)
     return Check.WRONG
 
@@ -81,7 +85,7 @@ def renew_recovery_codes(*, user: User) -> list[str]:
 @transaction.atomic
 def reset(*, user: User) -> None:
     """Forget the app and all that rested on it. The user enrols again at the next sign-in."""
-    TOTPDevice.objects.filter(user=user).delete()
+    Authenticator.objects.filter(user=user).delete()
     user.recovery_codes.all().delete()
     user.tablet_trusts.all().delete()
     user.sign_ins.all().delete()

@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django_otp.util import random_hex
 
-from denki_site.accounts import remembered, sessions, time_outs
+from denki_site.accounts import authenticator_keys, remembered, sessions, time_outs
 from denki_site.accounts.models import RememberedTablet, User
 from denki_site.accounts.tablet import pins
 
@@ -50,7 +50,7 @@ def await_code(request: HttpRequest, user: User, *, destination: str, now: datet
         "password": user.get_session_auth_hash(),
         "until": (now + PENDING_FOR).timestamp(),
         "destination": destination,
-        "new_key": random_hex(20),
+        "new_key": authenticator_keys.encrypt(random_hex(20), user_id=user.pk),
     }
 
 
@@ -61,7 +61,8 @@ def pending(request: HttpRequest, *, now: datetime) -> Pending | None:
     user = User.objects.filter(pk=kept["user"], is_active=True).first()
     if not (user and constant_time_compare(user.get_session_auth_hash(), kept["password"])):
         return None
-    return Pending(user, kept["destination"], kept["new_key"])
+    new_key = authenticator_keys.decrypt(kept["new_key"], user_id=user.pk)
+    return Pending(user, kept["destination"], new_key)
 
 
 def complete(

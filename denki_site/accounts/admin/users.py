@@ -10,11 +10,10 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 from django.utils.decorators import method_decorator
 from django.views.decorators.debug import sensitive_post_parameters
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from denki_site.accounts import second_factor
 from denki_site.accounts.forms import PASSWORD_RULES, password_field
-from denki_site.accounts.models import User
+from denki_site.accounts.models import Authenticator, User
 
 ACCESS_FIELDS = ["role", "shop", "is_active"]
 
@@ -72,7 +71,7 @@ class UserAdmin(admin.ModelAdmin[User]):
     actions = ["end_sign_ins", "unlock", "reset_second_factor", "reset_pin"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        enrolled = Exists(TOTPDevice.objects.filter(user=OuterRef("pk")))
+        enrolled = Exists(Authenticator.objects.filter(user=OuterRef("pk")))
         return super().get_queryset(request).annotate(enrolled=enrolled)
 
     @admin.display(description="二段階認証", boolean=True)
