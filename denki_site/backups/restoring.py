@@ -3,7 +3,7 @@ import zlib
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from zipfile import BadZipFile, ZipFile
 
 from django.apps import apps
@@ -16,7 +16,16 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from denki_site import environment, installation
-from denki_site.backups import FILES, FORMAT, KEYS, MANIFEST, TABLES, BackupError, tables
+from denki_site.backups import (
+    FILES,
+    FORMAT,
+    KEYS,
+    MANIFEST,
+    TABLES,
+    BackupError,
+    encryption,
+    tables,
+)
 from denki_site.keys import read_or_create
 from denki_site.stored_files import stored_names
 
@@ -31,9 +40,9 @@ SEEDED = {
 }
 
 
-def restore_backup(*, path: Path, now: datetime) -> None:
+def restore_backup(*, path: Path, now: datetime, identity: Path | None = None) -> None:
     """Every check comes before the first change. If it is interrupted, it can be run again."""
-    with _open_checked(path) as archive:
+    with encryption.decrypted(path, identity) as file, _open_checked(file, path) as archive:
         manifest = json.loads(archive.read(MANIFEST))
         if manifest.get("format") != FORMAT:
             raise BackupError("This backup was made by a later release. Upgrade first.")
@@ -56,17 +65,17 @@ def restore_backup(*, path: Path, now: datetime) -> None:
                 cursor.execute(statement)
 
 
-def _open_checked(path: Path) -> ZipFile:
+def _open_checked(file: IO[bytes], path: Path) -> ZipFile:
     damaged = BackupError(f"{path} is not a backup of Denki, or it is damaged.")
     try:
-        with ZipFile(path) as archive:
+        with ZipFile(file) as archive:
             names = archive.namelist()
             escapes = any(".." in name.split("/") or "//" in name for name in names)
             if MANIFEST not in names or escapes or archive.testzip():
                 raise damaged
     except (BadZipFile, EOFError, zlib.error):
         raise damaged from None
-    return ZipFile(path)
+    return ZipFile(file)
 
 
 def _members(archive: ZipFile, folder: str) -> list[str]:

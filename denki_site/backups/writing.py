@@ -2,6 +2,8 @@ import json
 import os
 import shutil
 import tempfile
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -13,7 +15,16 @@ from django.contrib.sessions.base_session import AbstractBaseSession
 from django.core.files.storage import default_storage
 from django.db.migrations.loader import MigrationLoader
 
-from denki_site.backups import FILES, FORMAT, KEYS, MANIFEST, TABLES, BackupError, tables
+from denki_site.backups import (
+    FILES,
+    FORMAT,
+    KEYS,
+    MANIFEST,
+    TABLES,
+    BackupError,
+    encryption,
+    tables,
+)
 from denki_site.stored_files import stored_names
 
 # A file younger than this may still be on its way to the disk.
@@ -26,14 +37,17 @@ class Written:
     files: int
 
 
-def write_backup(*, path: Path, now: datetime) -> Written:
+def write_backup(*, path: Path, now: datetime, recipients: Sequence[str] = ()) -> Written:
     """The file appears whole or not at all, and only its owner can read it."""
     if path.exists():
         raise BackupError(f"{path} exists already. Choose another name.")
     handle, partial = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.", suffix=".partial")
     try:
         with os.fdopen(handle, "wb") as file:
-            with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive:
+            with (
+                encryption.encrypting(file, recipients) if recipients else nullcontext(file) as out,
+                ZipFile(out, "w", ZIP_DEFLATED, compresslevel=3) as archive,
+            ):
                 written = _fill(archive, now=now)
             file.flush()
             os.fsync(file.fileno())

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +17,30 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
+        parser.add_argument(
+            "--recipient",
+            action="append",
+            dest="recipients",
+            default=[],
+            metavar="age1...",
+            help="encrypt to this age public key; may be repeated",
+        )
 
-    def handle(self, *, file: Path, **_: Any) -> None:
+    def handle(self, *, file: Path, recipients: Sequence[str] = (), **_: Any) -> None:
         if installation.needs_migrating():
             raise CommandError(
                 "The database is empty or from another release. Check DATABASE_URL and "
                 "DENKI_DATA_DIR, or back it up with the release that it belongs to."
             )
         try:
-            written = write_backup(path=file, now=timezone.now())
+            written = write_backup(path=file, now=timezone.now(), recipients=recipients)
         except (BackupError, OSError) as error:
             raise CommandError(f"No backup was made. {error}") from None
+        care = (
+            "It is encrypted: only a recipient's secret key can restore it."
+            if recipients
+            else "It is not encrypted: keep it as safe as the site itself."
+        )
         self.stdout.write(
-            f"Wrote {written.rows:,} rows, {written.files:,} files and the keys to {file}. "
-            "It is not encrypted: keep it as safe as the site itself."
+            f"Wrote {written.rows:,} rows, {written.files:,} files and the keys to {file}. {care}"
         )

@@ -16,10 +16,13 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
+        parser.add_argument(
+            "--identity", type=Path, metavar="FILE", help="age secret keys, for an encrypted backup"
+        )
 
-    def handle(self, *, file: Path, **_: Any) -> None:
+    def handle(self, *, file: Path, identity: Path | None = None, **_: Any) -> None:
         try:
-            restore_backup(path=file, now=timezone.now())
+            restore_backup(path=file, now=timezone.now(), identity=identity)
         except (BackupError, OSError) as error:
             raise CommandError(str(error)) from None
         steps = "`migrate`, then " if installation.needs_migrating() else ""
