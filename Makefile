@@ -45,5 +45,5 @@ $(VENV)/.lint: $(VENV)/.test
 	@touch $@
 
 $(BIN):
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Denki needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Denki needs Python 3.11 to 3.14. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)

@@ -80,6 +80,9 @@ class AnswersForm(SeenForm):
         if "address" in keys:
             self.fields["postal_code"].help_text = ""
             self.fields["address"].help_text = "郵送先です。電気のご使用場所は変わりません。"
+        if "supply_address" in keys:
+            self.fields["supply_postal_code"].help_text = ""
+            self.fields["supply_address"].help_text = "同じ場所の書き方だけを訂正できます。"
 
     def clean(self) -> None:
         """A value that is left as it was is not judged by a rule made since."""

@@ -38,6 +38,5 @@ def photographed_paper(title: str, lines: Mapping[str, str]) -> photographs.Phot
         pen.text((420, y), text, font=font, fill="#111")
         pen.line((60, y + 80, 1140, y + 80), fill="#bcc", width=2)
     file = io.BytesIO()
-    image.save(file, "JPEG")
-    file.seek(0)
-    return photographs.prepare(file)
+    image.save(file, "JPEG", quality=85)
+    return photographs.Photograph(file.getvalue())

@@ -37,8 +37,8 @@ def amendable(application: Application, *, by_shop: bool = False) -> list[str]:
     return [
         key
         for key, particular in catalogue(edition).items()
-        if particular.clerical and particular.asked(edition, answers)
-        if key == "supply_point" or not key.startswith("supply_")
+        if particular.clerical or particular.respelt
+        if key != "supply_same" and particular.asked(edition, answers)
         if is_open or key in CONTACT_KEYS
     ]
 
@@ -110,15 +110,19 @@ def _amend(
 ) -> bool:
     before = application.answers
     changed = {key for key, value in values.items() if before.get(key) != (value or None)}
+    wanted = amendments.supplied_as_before(application, values)
     allowed = amendable(application, by_shop=bool(facts))
     particulars = catalogue(application.terms)
-    clerical = (key for key in changed if key in particulars and particulars[key].clerical)
+    clerical = (
+        key
+        for key in changed
+        if key in particulars and particulars[key].is_clerical(before, wanted)
+    )
     if set(clerical) - {*allowed, "supply_same"}:
         raise Refused(
             f"「{application.get_status_display()}」の申込で訂正できるのは、"
             "電話番号、メールアドレス、住所だけです。"
         )
-    wanted = amendments.supplied_as_before(application, values)
     keys = amendments.apply(application, wanted, reason, by, now, **facts)
     amendments.redirect_deliveries(application, keys, by, now)
     return bool(keys)

@@ -20,7 +20,8 @@ USUAL_FAULTS = (Attachment.BILL, "bill_name", "supply_point", "customer_number")
 
 def _asked(application: Application) -> list[Particular]:
     edition = application.terms
-    return [p for p in catalogue(edition).values() if p.asked(edition, application.answers)]
+    asked = (p for p in catalogue(edition).values() if p.asked(edition, application.answers))
+    return [particular for particular in asked if not particular.confirms]
 
 
 class SearchField(TypedField):

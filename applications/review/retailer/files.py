@@ -13,6 +13,7 @@ from django.db.models import TextChoices
 from xlsxwriter.exceptions import FileCreateError, FileSizeError
 
 from applications.errors import Refused
+from denki_site.japanese.text import plain_dashes
 from denki_site.spreadsheets.sheets import LAST_EXCEL_ROW
 
 # Japanese Excel starts a formula on the full-width signs too.
@@ -58,6 +59,9 @@ def write_table(
         _write_workbook(file, headings, lines, choices or {})
         return
     encoding = "cp932" if format == Format.CP932 else "utf-8-sig"
+    if format == Format.CP932:
+        # Answers taken by release 1.0.0 may hold dashes that Shift_JIS lacks.
+        lines = (Line(line.name, list(map(plain_dashes, line.cells))) for line in lines)
     text = io.TextIOWrapper(file, encoding=encoding, newline="")
     try:
         _write_csv(text, headings, lines)
