@@ -27,7 +27,9 @@ def dispatch(*, document: Document, link: Link | None, by: User | None, now: dat
     document.paper_owed_by = _sender(document, by) if needs_paper else ""
     document.mail = Document.Mail.QUEUED if by_mail else ""
     document.mail_at, document.mail_attempts = now if by_mail else None, 0
-    document.save(update_fields=["paper_owed_by", "mail", "mail_at", "mail_attempts"])
+    document.mail_blame = document.mail_reply = ""
+    mail_fields = ["mail", "mail_at", "mail_attempts", "mail_blame", "mail_reply"]
+    document.save(update_fields=["paper_owed_by", *mail_fields])
     if link:
         links.extend(link=link, now=now)
     if by_mail:
@@ -138,6 +140,20 @@ def resend(*, document: Document, by: User, now: datetime) -> None:
         if document.cancelled:
             raise Refused(CANCELLED)
         dispatch(document=document, link=link, by=by, now=now)
+
+
+def resend_all(*, by: User, now: datetime) -> tuple[int, int]:
+    """Queue every mail that has not gone. Returns how many were queued, and how many cannot be."""
+    queued = refused = 0
+    for pk in list(queries.unmailed().values_list("pk", flat=True)):
+        # The worker may have sent it, or a colleague settled it, since the list was made.
+        for document in queries.unmailed().filter(pk=pk).select_related("application"):
+            try:
+                resend(document=document, by=by, now=now)
+                queued += 1
+            except Refused:
+                refused += 1
+    return queued, refused
 
 
 def reissue_link(*, application: Application, by: User, now: datetime) -> None:

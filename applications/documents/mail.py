@@ -8,11 +8,12 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
 from applications import history, locks
 from applications.documents import links
-from applications.documents.mail_faults import Blame, diagnose
+from applications.documents.mail_faults import diagnose
 from applications.documents.models import Document, Link
 from applications.models import EventKind
 
@@ -21,7 +22,7 @@ logger = logging.getLogger(__name__)
 # Lets erasure find a customer's mail among the files of Django's file backend.
 NUMBER_HEADER = "X-Denki-Number"
 # The faults that another attempt would not mend, and how the history words them.
-FINAL = {Blame.ADDRESS: "refused", Blame.UNCONFIRMED: "unconfirmed"}
+FINAL = {Document.Blame.ADDRESS: "refused", Document.Blame.UNCONFIRMED: "unconfirmed"}
 
 
 def send(*, document: Document, now: datetime) -> None:
@@ -37,12 +38,13 @@ def send(*, document: Document, now: datetime) -> None:
     except Exception as error:  # Each mail backend has errors of its own.
         fault = diagnose(error)
         logger.log(
-            logging.ERROR if fault.blame == Blame.SITE else logging.WARNING,
+            logging.ERROR if fault.blame == Document.Blame.SITE else logging.WARNING,
             "Mail for document %s failed: %s",
             document.pk,
             type(error).__name__,
             extra={"facts": {"blame": fault.blame, "reply": fault.code}},
         )
+        _queued(document).update(mail_blame=fault.blame, mail_reply=fault.code)
         if fault.blame in FINAL:
             give_up(document=document, why=FINAL[fault.blame], now=now)
     else:
@@ -68,8 +70,11 @@ def give_up(*, document: Document, why: str, now: datetime) -> None:
 
 def _settle(document: Document, state: str, now: datetime) -> bool:
     locks.take(document.application)
-    queued = Document.objects.filter(pk=document.pk, mail=Document.Mail.QUEUED)
-    return bool(queued.update(mail=state, mail_at=now))
+    return bool(_queued(document).update(mail=state, mail_at=now))
+
+
+def _queued(document: Document) -> QuerySet[Document]:
+    return Document.objects.filter(pk=document.pk, mail=Document.Mail.QUEUED)
 
 
 def _message(document: Document, link: Link, address: str) -> EmailMessage:

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from enum import StrEnum
 from smtplib import SMTPDataError, SMTPRecipientsRefused, SMTPResponseException
 
+from applications.documents.models import Document
 from denki_site.smtp import Unconfirmed
+
+Blame = Document.Blame
 
 STATUS = re.compile(r"[45]\.\d{1,3}\.\d{1,3}\b")
 # RFC 3463 and 7505: no such mailbox or domain, a malformed address, a closed or full mailbox.
@@ -14,13 +16,6 @@ OF_POLICY = "5.7."
 # Many servers give no status, and refuse the site with the same code as an unknown mailbox.
 MAILBOX_CODES = (501, 550, 551, 552, 553)
 ABOUT_THE_SITE = re.compile(r"relay|auth|rcpthosts|client|helo|tls|block|spam|polic|denied")
-
-
-class Blame(StrEnum):
-    ADDRESS = "address"
-    SITE = "site"
-    UNCONFIRMED = "unconfirmed"
-    BUSY = "busy"
 
 
 @dataclass(frozen=True)

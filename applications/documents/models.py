@@ -40,6 +40,12 @@ class Document(models.Model):
         SENT = "sent", "送信済み"
         FAILED = "failed", "不達"
 
+    class Blame(models.TextChoices):
+        ADDRESS = "address", "宛先の誤り"
+        SITE = "site", "送信側の問題"
+        BUSY = "busy", "一時的な混雑"
+        UNCONFIRMED = "unconfirmed", "届いたか不明"
+
     class Cancelled(models.TextChoices):
         ENDED = "ended", "申込の終了"
         SIGNED_AGAIN = "signed_again", "再同意"
@@ -65,6 +71,9 @@ class Document(models.Model):
     mail = models.CharField(max_length=10, choices=Mail, blank=True)
     mail_attempts = models.PositiveSmallIntegerField(default=0)
     mail_at = models.DateTimeField(null=True)  # when `mail` took its value
+    # Why the last attempt failed, and the server's reply code or the class of the error.
+    mail_blame = models.CharField(max_length=20, choices=Blame, blank=True, db_default="")
+    mail_reply = models.CharField(max_length=100, blank=True, db_default="")
     opened_at = models.DateTimeField(null=True)
 
     # Why it is no longer to be delivered. The sealed file stays as it is.

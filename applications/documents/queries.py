@@ -66,7 +66,13 @@ def unmade() -> QuerySet[Document]:
 
 def unmailed() -> QuerySet[Document]:
     waiting = Document.objects.filter(mail__in=[Document.Mail.FAILED, Document.Mail.QUEUED])
-    return waiting.filter(Q(mail=Document.Mail.FAILED) | Q(mail_at__lt=timezone.now() - OVERDUE))
+    has_failed = Q(mail=Document.Mail.FAILED) | Q(mail_blame=Document.Blame.SITE)
+    return waiting.filter(has_failed | Q(mail_at__lt=timezone.now() - OVERDUE))
+
+
+def replies_blaming_the_site() -> list[str]:
+    blamed = unmailed().filter(mail_blame=Document.Blame.SITE).order_by("mail_reply")
+    return list(blamed.values_list("mail_reply", flat=True).distinct())
 
 
 def owed_on_paper() -> QuerySet[Document]:

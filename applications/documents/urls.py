@@ -16,6 +16,7 @@ of_one_application = [
 for_the_back_office = [
     path("", back_office.outstanding, name="outstanding"),
     path("retry/", back_office.retry, name="retry"),
+    path("resend/", back_office.resend_all, name="resend_all"),
     path("print/", back_office.print_batch, name="print_batch"),
     path("posted/", back_office.confirm_batch, name="confirm_batch"),
     path("check/", back_office.check, name="check"),

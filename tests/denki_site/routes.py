@@ -46,7 +46,7 @@ ROUTES = {
     Audience.BACK_OFFICE: [
         *_names("counter", "preview_precheck preview_pdf"),
         *_names("documents", "outstanding retry print_batch confirm_batch check evidence"),
-        *_names("documents", "set_hold lift_hold mend"),
+        *_names("documents", "set_hold lift_hold mend resend_all"),
         *_names("personal", "requests copy"),
         *_names("review", "queue search next leave approve_together dashboard application"),
         *_names("review", "approve return reject amend undo pass_over"),

@@ -1,6 +1,7 @@
 """The back office's lists of what is outstanding, and its check of a PDF."""
 
 from django.contrib import messages
+from django.core.exceptions import ImproperlyConfigured
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -8,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from applications.documents import delivery, printing, queries, recognition, tasks
+from applications.documents import delivery, printing, queries, recognition, seal, tasks
 from applications.documents.forms import CheckForm
 from applications.documents.models import Document
 from applications.documents.pdf import pdf_response
@@ -30,7 +31,19 @@ def outstanding(request: SignedInRequest) -> HttpResponse:
         "at_shops": owed.filter(paper_owed_by=Document.Sender.SHOP),
     }
     pages = {name: _page(documents, request.GET.get(name)) for name, documents in lists.items()}
-    return render(request, "documents/outstanding.html", pages)
+    notices = {"seal_expiry": _seal_expiry(), "site_replies": queries.replies_blaming_the_site()}
+    return render(request, "documents/outstanding.html", pages | notices)
+
+
+@back_office_only
+@require_POST
+def resend_all(request: SignedInRequest) -> HttpResponse:
+    queued, refused = delivery.resend_all(by=request.user, now=timezone.now())
+    messages.success(request, f"{queued}件の再送を受け付けました。")
+    if refused:
+        advice = "申込を開いて、メールアドレスとリンクをお確かめください。"
+        messages.warning(request, f"{refused}件は再送できませんでした。{advice}")
+    return redirect("documents:outstanding")
 
 
 @back_office_only
@@ -80,6 +93,13 @@ def check(request: SignedInRequest) -> HttpResponse:
     form = CheckForm(submitted(request), request.FILES or None)
     finding = recognition.recognise(form.cleaned_data["file"]) if form.is_valid() else None
     return render(request, "documents/check.html", {"form": form, "finding": finding})
+
+
+def _seal_expiry() -> seal.Expiry | None:
+    try:
+        return seal.expiry(now=timezone.now())
+    except ImproperlyConfigured:  # The documents that it stops are listed, with that as the cause.
+        return None
 
 
 def _page(documents: QuerySet[Document], number: str | None) -> object:

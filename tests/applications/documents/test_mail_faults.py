@@ -4,12 +4,13 @@ from datetime import timedelta
 
 import pytest
 from aiosmtpd.controller import Controller
+from django.urls import reverse
 from django.utils import timezone
 
-from applications.documents import tasks
+from applications.documents import links, tasks
 from denki_site.logs import JsonFormatter
 from tests.applications.conftest import PostOffice, free_port
-from tests.applications.documents.helpers import work
+from tests.applications.documents.helpers import badge, work
 
 # Its words must not be taken for the server's.
 EMAIL = "relay.sender@example.jp"
@@ -119,3 +120,32 @@ def test_only_a_lasting_refusal_of_the_mailbox_is_final(issue, office, caplog, r
     application = issue(email=EMAIL)
     work()
     assert (logged(caplog)["blame"], application.documents.get().mail) == (blame, state)
+
+
+def test_a_reviewer_sees_the_sites_fault_at_once_and_resends_all_when_it_is_mended(
+    issue, office, every_attempt, sign_in, reviewer
+):
+    office.refusal = "554 5.7.1 Relay access denied"
+    spent, unlinked = issue(email="first@example.jp"), issue(email="second@example.jp")
+    every_attempt()
+    assert spent.documents.get().mail == "failed"
+    links.revoke(application=unlinked, why="staff", by=reviewer, now=timezone.now())
+    issue(email="third@example.jp")
+    work()
+    assert badge() == {"unmailed": 3}
+    client = sign_in(reviewer)
+    page = client.get(reverse("documents:outstanding")).text
+    assert "管理者に「554 5.7.1」と伝え" in page
+    assert "メールアドレスを確かめ" not in page
+
+    office.refusal = None
+    page = client.post(reverse("documents:resend_all"), follow=True).text
+    assert "2件の再送を受け付けました" in page
+    assert "1件は再送できませんでした" in page
+    client.post(reverse("documents:resend_all"))
+    every_attempt()
+    assert sorted(each["To"] for each in office.messages) == [
+        "first@example.jp",
+        "third@example.jp",
+    ]
+    assert badge() == {"unmailed": 1}

@@ -88,8 +88,11 @@ def test_a_wrong_passphrase_is_named(settings, operators_key):
 
 
 def test_a_certificate_warns_for_30_days_and_then_holds_documents(
-    issue, settings, operators_key, time_machine, caplog
+    issue, settings, operators_key, time_machine, caplog, sign_in, reviewer
 ):
+    def back_office():
+        return sign_in(reviewer).get(reverse("documents:outstanding")).text
+
     def warnings():
         return [each.msg for each in checks.run_checks() if each.id == "documents.W002"]
 
@@ -97,14 +100,17 @@ def test_a_certificate_warns_for_30_days_and_then_holds_documents(
     end = authority.identity()[1].not_valid_after_utc
     time_machine.move_to(end - timedelta(days=30, minutes=1))
     assert warnings() == []
+    assert "証明書" not in back_office()
 
     time_machine.shift(timedelta(minutes=2))
     assert "expires on" in warnings()[0]
+    assert "過ぎると書面を作成できなくなります" in back_office()
     assert issue().documents.get().sha256
     assert "certificate expires" in caplog.text
 
     time_machine.move_to(end + timedelta(seconds=1))
     assert "expired on" in warnings()[0]
+    assert "書面の作成を止めています" in back_office()
     held = issue().documents.get()
     assert (held.sha256, held.failure) == ("", "CertificateExpired")
     assert run("verify_evidence")[1]
