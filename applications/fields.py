@@ -22,6 +22,7 @@ from denki_site.japanese.text import (
     plain_dashes,
     single_spaced,
     to_katakana,
+    without_honorific,
 )
 
 __all__ = [
@@ -71,13 +72,13 @@ class PrintableField(TypedField):
 
 
 class NameField(PrintableField):
-    """A name exactly as typed: even NFC would rewrite some of its kanji."""
+    """A name as typed, less a copied 様: even NFC would rewrite some of its kanji."""
 
     max_length = 100
     advice = "削除するか、近い字体やカタカナに置き換えてください。"
 
     def parse(self, text: str) -> str:
-        name = super().parse(text)
+        name = without_honorific(super().parse(text))
         if not any(character.isalpha() for character in fold_dashes(name)):
             raise _invalid("お名前は、漢字・かな・アルファベットで入力してください。")
         return name
@@ -89,7 +90,7 @@ class KanaField(TypedField):
     MARKS = str.maketrans("-〜~·•=゠", "ーーー・・＝＝")
 
     def tidy(self, text: str) -> str:
-        return fold_dashes(to_katakana(text)).translate(self.MARKS)
+        return without_honorific(fold_dashes(to_katakana(text)).translate(self.MARKS))
 
     def parse(self, text: str) -> str:
         if others := re.findall(r"[^ァ-ヺ・ーヽヾ＝ ]", text):

@@ -15,7 +15,7 @@ from applications.counter.wizard.storage import DraftStorage
 from applications.models import Application, Draft, Status
 from denki_site.accounts.models import Shop
 from denki_site.japanese.telephone import dialled
-from denki_site.japanese.text import search_key
+from denki_site.japanese.text import search_key, without_honorific
 from eligibility.catalogue import edition_in_force
 from eligibility.edition import Edition
 from eligibility.models import load_edition
@@ -91,7 +91,7 @@ def taken_today(shop: Shop, now: datetime) -> QuerySet[Application]:
 
 def find(shop: Shop, typed: str) -> QuerySet[Application]:
     """By receipt number, telephone number, or any part of the holder's name or its reading."""
-    digits, key = dialled(typed), search_key(typed)
+    digits, key = dialled(typed), search_key(without_honorific(typed))
     if digits.isascii() and digits.isdigit():
         wanted = Q(number=digits) | Q(phone=digits)
     else:
@@ -102,7 +102,7 @@ def find(shop: Shop, typed: str) -> QuerySet[Application]:
 
 def find_drafts(shop: Shop, typed: str, now: datetime) -> list[Unfinished]:
     """By ticket number, or by the name, reading or telephone number typed so far."""
-    digits, key = dialled(typed), search_key(typed)
+    digits, key = dialled(typed), search_key(without_honorific(typed))
     ticket = re.fullmatch(r"(?:整理番号)?0*([0-9]{1,9})番?", digits)
     holder = f"{_TYPED}__{HOLDER.name}"
     found = []

@@ -123,15 +123,23 @@ def _without_code(text: str) -> str:
 
 
 def _without_false_start(text: str, coded: tuple[Place, ...]) -> str:
-    """A whole address typed or pasted after the town that its code had filled in."""
+    """An address typed or pasted afresh after the town that its code had filled in."""
     for place in coded:
         if text.startswith(place.address):
             again = _without_code(text.removeprefix(place.address).lstrip(_GAP))
-            if _past(again, place.prefecture + place.city) or (
-                place.town and _past(again, place.city + place.town)
-            ):
+            if _starts_afresh(again, place):
                 return again
     return text
+
+
+def _starts_afresh(text: str, filled: Place) -> bool:
+    """A 字 may share its name with a town or village anywhere, so only those nearby count."""
+    for prefecture, rest in _starts(text):
+        for reading in _by_name(prefecture, rest):
+            is_nearby = bool(filled.town) and reading.prefecture == filled.prefecture
+            if prefecture or is_nearby or (filled.town and reading.written.endswith("市")):
+                return True
+    return bool(filled.town and re.match(rf"{re.escape(filled.town)}\d+(丁目|{_DASH})", text))
 
 
 def _cuts(text: str) -> list[tuple[str, int]]:

@@ -60,6 +60,11 @@ def to_katakana(text: str) -> str:
     return unicodedata.normalize("NFC", jaconv.hira2kata(fold_width(text)))
 
 
+def without_honorific(name: str) -> str:
+    """Less a closing 様. The others can end a name, so they go only after two words."""
+    return re.sub(r"(?<=\S) ?様$|^(\S+ \S.*) (?:殿|さま|サマ)$", lambda m: m[1] or "", name)
+
+
 def is_exponent(text: str) -> bool:
     """Whether this is what Excel makes of a long number, such as 1.00123E+21."""
     return _EXPONENT.fullmatch(compact(text)) is not None

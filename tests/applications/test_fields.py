@@ -183,3 +183,17 @@ def test_any_text_gives_a_settled_value_or_a_clear_refusal(field_class, text):
         assert refusal(field, text)
     else:
         assert field.clean(value) == value
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "stored"),
+    [
+        (NameField, "山田 太郎　様", "山田 太郎"),
+        (NameField, "山田太郎様", "山田太郎"),
+        (NameField, "山田 殿", "山田 殿"),
+        (KanaField, "やまだ たろう さま", "ヤマダ タロウ"),
+        (KanaField, "ムハンマド オサマ", "ムハンマド オサマ"),
+    ],
+)
+def test_an_honorific_is_no_part_of_a_name(field, typed, stored):
+    assert field().clean(typed) == stored

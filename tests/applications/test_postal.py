@@ -135,3 +135,19 @@ def test_any_text_is_read_without_losing_its_end(code, address):
     assert read.text.endswith("見本")
     assert read.is_same_place(read)
     assert read.has_number in (True, False)
+
+
+@pytest.mark.parametrize(
+    ("typed_on", "stored", "agrees"),
+    [
+        ("沖縄県宮古島市平良西里1", "沖縄県宮古島市平良西里1", False),
+        ("東京都港区芝1-1-1", "東京都港区芝1-1-1", False),
+        ("那覇市おもろまち1-1", "沖縄県那覇市おもろまち1-1", False),
+        ("浦添市城間1-2-3", "沖縄県浦添市城間1-2-3", True),
+        ("牧港1-2-3", "沖縄県浦添市牧港1-2-3", True),
+        ("朝日町12", "沖縄県浦添市牧港朝日町12", True),
+    ],
+)
+def test_an_address_begun_afresh_after_the_filled_in_town_replaces_it(typed_on, stored, agrees):
+    address = parse("9012131", f"沖縄県浦添市牧港{typed_on}")
+    assert (address.text, address.agrees_with_code) == (stored, agrees)

@@ -8,7 +8,7 @@ from applications.models import Application
 from denki_site.accounts.tablet import pins
 from tests.browser.audit import SIDEWAYS
 from tests.browser.conftest import LANDSCAPE, PORTRAIT
-from tests.browser.tablet import Tablet
+from tests.browser.tablet import SCROLL_THROUGH, Tablet
 
 PHONE = {"width": 375, "height": 667}
 # Presses the main button until it offers the signature, noting each line that was wholly in view.
@@ -108,3 +108,25 @@ def test_everything_fits_a_narrow_screen(open_tablet, staff, larger):
     assert page.evaluate(SIDEWAYS) <= 0
     tablet.go("ご署名へ")
     tablet.look()
+
+
+def test_turning_the_tablet_keeps_the_line_at_the_top(open_tablet, staff):
+    tablet = Tablet(open_tablet(staff, PORTRAIT))
+    page = tablet.page
+    tablet.skip_to("disclosure")
+    page.evaluate("() => { document.querySelector('#app').scrollIntoView() }")
+    page.evaluate("scrollBy(0, 60); dispatchEvent(new Event('scroll'))")
+    for viewport in (LANDSCAPE, PORTRAIT):
+        page.set_viewport_size(viewport)
+        expect(page.locator("#app h2")).to_be_in_viewport()
+
+
+def test_the_main_button_leads_to_a_paper_tick_that_was_missed(open_tablet, staff):
+    tablet = Tablet(open_tablet(staff))
+    tablet.skip_to("disclosure", holder={"channel": "door"})
+    tablet.page.evaluate(SCROLL_THROUGH)
+    tablet.button("紙の受け取りの確認へ").tap()
+    expect(tablet.field("paper_received")).to_be_in_viewport()
+    tablet.tick("paper_received")
+    tablet.go("ご署名へ")
+    assert tablet.step == "sign"

@@ -114,7 +114,8 @@ class Walk:
         chosen = self.random.choice(buttons)
         for button in buttons:
             if button is not chosen:
-                self.acknowledged.discard(button.evaluate("each => each.lastChild.textContent"))
+                shown = button.evaluate("each => each.lastChild.textContent")
+                self.acknowledged -= set(shown.split(" / "))
         with tablet.page.expect_navigation():
             chosen.tap()
 

@@ -12,13 +12,13 @@ from applications import signatures
 from applications.agreement import Signing
 from applications.counter.forms.base import StepForm
 from applications.counter.forms.consent import SignForm
-from applications.counter.wizard import photos
+from applications.counter.wizard import disputes, photos
 from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.steps import CONFIRM, DISCLOSURE, SIGN, Step
 from applications.errors import ConsentVoid, Refused
 from applications.hashing import digest
 from applications.models import Consent
-from applications.operations import drafts, submission
+from applications.operations import corrections, drafts, submission
 from denki_site.accounts.tablet import state
 from denki_site.network import client_address
 
@@ -120,13 +120,22 @@ class CustomerWizard(DraftWizard):
             device="".join(each for each in agent if each.isascii() and each.isprintable()),
             network_address=client_address(self.request),
         )
-        submission.submit(
+        unsettled = disputes.open_disputes(self.progress)
+        application = submission.submit(
             draft=self.draft,
             answers=self.progress.answers,
             signing=signing,
             staff=self.request.user,
             now=self.now,
         )
+        if unsettled:
+            corrections.send_from_shop(
+                application=application,
+                values={},
+                message=disputes.report(unsettled),
+                staff=self.request.user,
+                now=self.now,
+            )
         return redirect(self.url("counter:receipt"))
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:

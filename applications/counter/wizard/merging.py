@@ -1,5 +1,6 @@
 """Staff pages that several tablets may have open at once."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qsl
@@ -13,13 +14,16 @@ from applications.counter.forms.base import StepForm
 from applications.counter.wizard import carry_over, disputes, photos
 from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.revisions import Revision, stamp
-from applications.counter.wizard.steps import CONFIRM
+from applications.counter.wizard.steps import CONFIRM, STAGES
 from applications.particulars import catalogue
 from denki_site.accounts.tablet import state
 
 EARLIER_STEP_REOPENED = (
-    "別の画面で、この受付の前の項目が変更されました。入力は保存してあります。"
+    "別の画面で「{}」が変更されました。入力は保存してあります。"
     "この画面から、もう一度お確かめください。"
+)
+ALREADY_SETTLED = (
+    "この食い違いは、別の画面ですでに選ばれています。今の内容を確かめ、違っていれば直してください。"
 )
 CHANGED_SINCE_CHECKED = (
     "この画面を開いたあとに、別の画面で「{}」が変更されました。"
@@ -77,19 +81,21 @@ class MergingWizard(DraftWizard):
     def check_leaving(self) -> HttpResponseBase | None:
         posted = self.request.POST
         if not self.progress.can_reach(self.step):
-            messages.warning(self.request, EARLIER_STEP_REOPENED)
+            messages.warning(self.request, EARLIER_STEP_REOPENED.format(self._reopened()))
             return redirect(self.resume_url())
         if "wizard_goto_step" in posted:
             return None
         name, _, page = posted.get("settle", "").partition(" ")
         in_dispute = self._disputes()
-        if dispute := next((each for each in in_dispute if each.name == name), None):
-            self.progress.settle_dispute(dispute.step, name, page=page)
+        if dispute := next((each for each in in_dispute if name in each.names), None):
+            self.progress.settle_dispute(dispute.step, dispute.names, page=page)
             if dispute.step is not self.step:
                 self.progress.judge(dispute.step, self.progress.form(dispute.step))
+        elif name:
+            messages.warning(self.request, ALREADY_SETTLED)
         elif self.step is CONFIRM and (changed := self._changed_since_checked()) is not None:
             messages.warning(self.request, CHANGED_SINCE_CHECKED.format(changed))
-        elif not (name or in_dispute):
+        elif not in_dispute:
             return None
         return self.stay()
 
@@ -105,9 +111,20 @@ class MergingWizard(DraftWizard):
         then, now = dict(parse_qsl(posted)), self.checked()
         if then == now:
             return None
-        changed = {key for key in {*then, *now} if then.get(key) != now.get(key)}
-        labels = [p.label for key, p in catalogue(self.draft.terms).items() if key in changed]
-        return "、".join(labels) or "ご契約の条件"
+        return self._labels(k for k in {*then, *now} if then.get(k) != now.get(k)) or "ご契約の条件"
+
+    def _reopened(self) -> str:
+        """What is being changed on an earlier step, as nearly as this page can tell."""
+        step = self.progress.first_incomplete
+        form, then = self.progress.form(step), dict(parse_qsl(self.request.POST.get("checked", "")))
+        form.is_valid()
+        now = {key: stamp([value]) for key, value in form.answers.items()}
+        changed = (key for key in form.fields if then and then.get(key) != now.get(key))
+        return self._labels(changed) or step.title or STAGES[step.stage]
+
+    def _labels(self, keys: Iterable[str]) -> str:
+        wanted = set(keys)
+        return "、".join(p.label for key, p in catalogue(self.draft.terms).items() if key in wanted)
 
     def resume_url(self) -> str:
         step = self.progress.first_incomplete

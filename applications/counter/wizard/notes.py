@@ -23,6 +23,8 @@ class Notes:
     posts: Mapping[str, int] = field(default_factory=dict)
     # Values that a stale page sent and that were not written, by field and then by page.
     disputes: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict)
+    # A stamp of each value that staff decided against, so that its page cannot raise it again.
+    overruled: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # A stamp of the people whom each photograph of a paper was taken for, by its id.
     papers_for: Mapping[str, str] = field(default_factory=dict)
     # Names the latest hand-over. The customer's pages of an earlier one are void.

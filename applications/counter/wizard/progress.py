@@ -18,8 +18,16 @@ from django.utils.timezone import localtime
 from applications.counter.forms.base import Case, StepForm
 from applications.counter.forms.consent import ON_PAPER
 from applications.counter.wizard.notes import Notes
-from applications.counter.wizard.revisions import Revision, Typed, merge
-from applications.counter.wizard.steps import CONFIRM, DELIVERY, DISCLOSURE, SIGN, STEPS, Step
+from applications.counter.wizard.revisions import Revision, Typed, merge, stamp
+from applications.counter.wizard.steps import (
+    CONFIRM,
+    DELIVERY,
+    DISCLOSURE,
+    PAPERS,
+    SIGN,
+    STEPS,
+    Step,
+)
 from applications.counter.wizard.storage import DraftStorage
 from applications.particulars import settle
 from applications.particulars.own import has_cooling_off
@@ -152,7 +160,8 @@ class Progress:
         disputes = {name: dict(by_page) for name, by_page in notes.disputes.items()}
         for name in sent:
             disputes.setdefault(name, {}).pop(page, None)
-            if name in merged.disputed:
+            is_overruled = notes.overruled.get(name, {}).get(page) == stamp([sent[name]])
+            if name in merged.disputed and not is_overruled:
                 disputes[name][page] = merged.disputed[name]
         recent = [each for each in notes.posts.items() if each[0] != page][-PAGES_REMEMBERED:]
         self._note(
@@ -161,12 +170,18 @@ class Progress:
         )
         self._write(step, merged.written, by=page)
 
-    def settle_dispute(self, step: Step, name: str, *, page: str) -> None:
-        """Take that page's value or, if it sent none, keep the one that stands."""
-        values = self.notes.disputes.get(name, {}).get(page)
-        self._note(disputes={n: by for n, by in self.notes.disputes.items() if n != name})
-        if values is not None:
-            self._write(step, {name: values}, by="")
+    def settle_dispute(self, step: Step, names: Collection[str], *, page: str) -> None:
+        """Take that page's values or, if it sent none, keep those that stand."""
+        settled = {n: by_page for n, by_page in self.notes.disputes.items() if n in names}
+        overruled = {
+            name: {each: stamp([values]) for each, values in by_page.items()}
+            for name, by_page in settled.items()
+        }
+        self._note(
+            disputes={n: by_page for n, by_page in self.notes.disputes.items() if n not in names},
+            overruled={**self.notes.overruled, **overruled},
+        )
+        self._write(step, {n: by[page] for n, by in settled.items() if page in by}, by="")
 
     def _write(self, step: Step, changes: Typed, *, by: str) -> None:
         typed = {name: values for name, values in (self.typing(step) | changes).items() if values}
@@ -213,6 +228,8 @@ class Progress:
         self._note(content_hash=content_hash, hand_over=secrets.token_hex(8))
 
     def take_back(self) -> None:
+        if DISCLOSURE.name not in self.accepted:
+            self._forget(DISCLOSURE)
         self._forget(SIGN)
         self.withdraw(CONFIRM)
 
@@ -246,6 +263,14 @@ class Progress:
         """Accept or refuse a step by its form, then try the accepted staff steps after it."""
         if valid := self._judge(step, form):
             self.judge_again(after=step)
+            papers = self.case(PAPERS)
+            # The tick says that staff saw the paper, which was other people's.
+            if (
+                step.stage == PAPERS.stage
+                and step is not PAPERS
+                and any(not papers.has_photograph(each.kind) for each in papers.outdated_papers)
+            ):
+                self._forget(PAPERS)
         return valid
 
     def judge_again(self, *, after: Step | None = None) -> None:

@@ -17,6 +17,20 @@ from applications.hashing import digest
 
 Typed = dict[str, list[str]]
 
+# Answers that make sense only together, so that one is never taken from each page.
+_TOGETHER = (
+    ("name", "kana"),
+    ("visitor_name", "visitor_kana"),
+    ("postal_code", "address", "building"),
+    ("supply_postal_code", "supply_address", "supply_building"),
+)
+
+
+def companions(name: str) -> list[str]:
+    """A field's name, among those that go with it."""
+    step, _, key = name.partition("-")
+    return [f"{step}-{each}" for each in next((g for g in _TOGETHER if key in g), (key,))]
+
 
 def stamp(value: object) -> str:
     return digest(value)[:10] if value else ""
@@ -73,4 +87,6 @@ def merge(
             continue
         is_free = (is_own or stamp(standing) == known) and not is_confirmed_since
         (result.written if is_free else result.disputed)[name] = values
+    for name in [name for name in result.written if result.disputed.keys() & companions(name)]:
+        result.disputed[name] = result.written.pop(name)
     return result

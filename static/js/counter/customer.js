@@ -12,8 +12,7 @@ function setLarger(on) {
 }
 
 larger.addEventListener("click", () => {
-  dispatchEvent(new Event("text-size-changing"));
   setLarger(larger.ariaPressed !== "true");
-  dispatchEvent(new Event("text-size-changed"));
+  dispatchEvent(new Event("text-size"));
 });
 if (document.cookie.includes("larger=1")) setLarger(true);

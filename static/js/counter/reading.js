@@ -6,6 +6,7 @@ const SETTLED_MS = 400;
 
 const form = document.getElementById("wizard");
 const [onward, toSign, stages, actions] = [".onward", ".to-sign", ".stages", ".actions"].map((each) => document.querySelector(each));
+const paperTick = form.querySelector("[data-key=paper_received] input");
 const seen = new Set(form.elements.seen.value.split(" ").filter(Boolean));
 
 const parts = [...document.querySelectorAll("#disclosure > section")].map((section) => ({
@@ -42,11 +43,11 @@ function showProgress() {
   for (const { section, link } of parts) link.classList.toggle("seen", seen.has(section.id));
   document.querySelector("[data-read]").textContent = document.querySelector(".read progress").value = seen.size;
   const next = parts.find((part) => !seen.has(part.section.id));
-  const hadFocus = document.activeElement === onward;
-  onward.hidden = !next;
-  toSign.hidden = Boolean(next);
-  if (!next && hadFocus) toSign.focus();
-  if (!next) return;
+  const [isDone, hadFocus] = [!next && paperTick?.checked !== false, document.activeElement === onward];
+  onward.hidden = isDone;
+  toSign.hidden = !isDone;
+  if (isDone && hadFocus) toSign.focus();
+  if (!next) return (onward.querySelector("[data-onward]").textContent = "紙の受け取りの確認へ");
   const isAbove = box(next.lines.find((line) => !isShown(line))).top < opening()[0] - innerHeight / 4;
   const words = isAbove ? "まだの項目へ" : next.lines.some(isShown) ? "続きを見る" : "次の項目へ";
   onward.querySelector("[data-onward]").textContent = words;
@@ -66,7 +67,10 @@ const bringToTop = (y) => scrollBy(0, y - stages.offsetHeight - 8);
 
 function goOn() {
   const part = parts.find((each) => !seen.has(each.section.id));
-  if (!part) return;
+  if (!part) {
+    paperTick.scrollIntoView({ block: "center" });
+    return paperTick.focus();
+  }
   const [from, to] = opening();
   let index = part.lines.findIndex((line) => !isShown(line));
   const line = part.lines[index];
@@ -93,21 +97,28 @@ form.addEventListener("submit", (event) => {
   event.stopImmediatePropagation();
 }, { capture: true });
 
+// Turning the tablet or larger text moves every line, and the one being read stays at the top.
+let [reading, layout] = [null, null];
+const layoutNow = () => `${innerWidth} ${document.documentElement.className}`;
+
+function keepPlace() {
+  if (layout === layoutNow()) {
+    reading = scrollY ? lines.find((line) => box(line).bottom > opening()[0] + 16) : null;
+  } else if (reading) {
+    bringToTop(box(reading).top);
+  }
+  layout = layoutNow();
+  look();
+}
+
 let settling;
 addEventListener("scroll", () => {
-  look();
+  keepPlace();
   clearTimeout(settling);
   settling = setTimeout(() => form.offsetParent && report(), SETTLED_MS);
 }, { passive: true });
-for (const type of ["resize", "visibilitychange", "close", "toggle"]) addEventListener(type, look, { capture: true });
-
-// Larger text moves every line, and the one being read stays at the top.
-let reading = null;
-addEventListener("text-size-changing", () => (reading = scrollY ? lines.find((line) => box(line).bottom > opening()[0] + 16) : null));
-addEventListener("text-size-changed", () => {
-  if (reading) bringToTop(box(reading).top);
-  look();
-});
+for (const type of ["resize", "text-size", "visibilitychange", "close", "toggle"]) addEventListener(type, keepPlace, { capture: true });
+paperTick?.addEventListener("change", showProgress);
 
 history.scrollRestoration = "manual";
 const [atTop, shown] = form.elements.place.value.split(" ").map(Number);
@@ -116,5 +127,5 @@ for (const line of lines.slice(0, shown || 0)) line.top = line.bottom = true;
 addEventListener("DOMContentLoaded", () => {
   if (atTop && lines[atTop] && !document.querySelector(".error-summary")) bringToTop(box(lines[atTop]).top);
   showProgress();
-  look();
+  keepPlace();
 });

@@ -183,11 +183,13 @@ form.addEventListener("submit", async (event) => {
   }
   leaving = true;
   form.elements.csrfmiddlewaretoken.value = csrfToken();
-  // The reply may have drawn the button that was pressed afresh.
-  const { name, value } = event.submitter ?? {};
-  const again = [...form.querySelectorAll("button[name]")].find((each) => each.name === name && each.value === value);
-  if (event.submitter?.isConnected === false && !again) return location.reload();
-  form.requestSubmit(again ?? event.submitter);
+  const { submitter } = event;
+  if (submitter && !submitter.isConnected) {
+    // The reply drew a dispute afresh, and the button that was pressed went with it.
+    submitter.hidden = true;
+    form.append(submitter);
+  }
+  form.requestSubmit(submitter);
 });
 
 addEventListener("online", () => wake());

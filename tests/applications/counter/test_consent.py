@@ -86,7 +86,7 @@ def test_a_copy_signed_by_pen_is_dropped_when_the_terms_change(clerk, colleague)
 
 def test_declining_is_recorded_and_the_customer_can_think_again(clerk):
     clerk.reach("sign")
-    assert "受け付けておりません" in clerk.post("sign", {"decline": "yes"}).text
+    assert "お申し込みはせずに" in clerk.post("sign", {"decline": "yes"}).text
     assert Visit.objects.get().declined_at
     assert "signature" not in str(Draft.objects.get().wizard)
     assert step_of(clerk.post("sign")) == "hand-back"

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from applications import queries
 from applications.models import Application, Attachment, Draft
 from tests.applications.counter.clerk import OpenPage, photo, step_of
 
@@ -114,7 +115,10 @@ def test_a_tablet_that_reconnects_does_not_disturb_a_signing(clerk, colleague):
     assert "ご確認中" in offline.save(phone="090-0000-9999").json()["hints"]["disputes"]
 
     assert step_of(clerk.post("sign")) == "receipt"
-    assert Application.objects.get().phone == "09000001234"
+    application = Application.objects.get()
+    assert application.phone == "09000001234"
+    assert [flag.code for flag in application.open_flags] == [queries.SHOP_FLAG]
+    assert "090-0000-9999" in queries.shop_messages(application)[0].payload.data["reason"]
     assert offline.save().status_code == 409
 
 
@@ -179,8 +183,48 @@ def test_a_changed_delegate_needs_a_letter_of_their_own(clerk):
     page = clerk.post("papers", paper_proxy_letter="on")
     assert step_of(page) == "papers"
     assert "前の写真は使えません" in page.text
+    clerk.post("visitor", visitor_name="比嘉 三郎", **child)
+    assert " checked" not in clerk.get("papers").text
 
     clerk.post("papers", {"photo_proxy_letter": photo("teal")}, paper_proxy_letter="on")
     for step in ("supply", "billing", "confirm", "delivery", "disclosure", "sign"):
         clerk.post(step)
     assert Application.objects.get().attachments.get().sha256 != first.sha256
+
+
+def test_a_name_and_its_reading_come_from_the_same_page(clerk, colleague):
+    clerk.reach("confirm")
+    stale = OpenPage(clerk, "holder")
+    colleague.save("holder", name="金城 花子")
+    page = stale.send(name="大城 次郎", kana="オオシロ ジロウ")
+    assert typed("holder", "kana") == "ヒガ タロウ"
+
+    OpenPage(clerk, "holder").send(choices(page)["大城 次郎 / オオシロ ジロウ"])
+    assert (typed("holder", "name"), typed("holder", "kana")) == ("大城 次郎", "オオシロ ジロウ")
+
+
+def test_a_choice_already_made_on_another_tablet_is_not_overridden(clerk, colleague):
+    clerk.reach("confirm")
+    stale = OpenPage(clerk, "holder")
+    colleague.post("holder", phone="090-0000-1111")
+    stale.save(phone="090-0000-2222")
+    check = OpenPage(colleague, "confirm")
+    buttons = choices(check.response)
+    check.send(buttons["090-0000-1111"])
+
+    assert "すでに選ばれています" in stale.send(buttons["090-0000-2222"]).text
+    assert typed("holder", "phone") == "090-0000-1111"
+
+
+def test_a_check_page_names_an_answer_that_is_still_being_typed(clerk, colleague):
+    clerk.reach("confirm")
+    check = OpenPage(clerk, "confirm")
+    colleague.save("holder", phone="090-0000-1111")
+    assert "「電話番号」が変更されました" in check.send().text
+
+
+def test_a_tick_for_paper_that_was_never_sent_is_gone_at_take_back(clerk):
+    clerk.reach("delivery", holder={"channel": "door"})
+    clerk.save("disclosure", paper_received="on")
+    clerk.take_back()
+    assert " checked" not in clerk.post("confirm").text
