@@ -22,6 +22,7 @@ from eligibility.edition import Edition
 from eligibility.precheck import decide, remarks
 from eligibility.quote import billing_fee, quote
 from eligibility.schedule import ScheduleError, Timeline, cooling_off_last_day, timeline
+from eligibility.statutes import missing_details
 from eligibility.tariff import EstimateError
 
 FORMAT = 1
@@ -37,6 +38,8 @@ class ShopDetails(TypedDict):
     address: str
     phone: str
     hours: str
+    company: NotRequired[str]
+    company_address: NotRequired[str]
 
 
 class Acknowledgement(TypedDict):
@@ -59,6 +62,11 @@ class Shown(TypedDict):
     disclosure: list[Section]
     pledges: dict[str, Section]
     acknowledgements: list[Acknowledgement]
+    optional_ticks: NotRequired[list[Acknowledgement]]
+    purposes: NotRequired[Section]
+    next_steps: NotRequired[Section]
+    # What the paper of a door or telephone sale should say and does not.
+    missing_details: NotRequired[list[str]]
 
 
 class Photographed(TypedDict):
@@ -78,6 +86,7 @@ class Snapshot(TypedDict):
     signed_at: str
     electronic_delivery: bool
     signatures: dict[str, Strokes]  # empty when a printed copy was signed instead
+    ticked: NotRequired[list[str]]  # the codes of the optional ticks that were given
     photographs: list[Photographed]
     explained_by: str
     sections_shown: dict[str, str]  # section id → when it came into view
@@ -143,6 +152,8 @@ def compose_for(
             "address": shop.address,
             "phone": shop.phone,
             "hours": shop.hours,
+            "company": shop.company,
+            "company_address": shop.company_address,
         },
         "answers": dict(answers),
         "signer": answers.get("visitor_name", answers["name"]),
@@ -155,21 +166,39 @@ def compose_for(
             for paper in decide(edition, answers).papers
             if paper.how == "sign"
         },
-        "acknowledgements": [
-            {"code": item.code, "label": item.label, "text": list(item.text)}
-            for item in edition.acknowledgements
-        ],
+        "acknowledgements": _ticks(edition, required=True),
+        "optional_ticks": _ticks(edition, required=False),
+        "purposes": disclosure.purposes_section(edition),
+        "next_steps": disclosure.next_steps_section(edition),
+        "missing_details": list(missing_details(edition).values()) if paper_only else [],
     }
 
 
+def _ticks(edition: Edition, *, required: bool) -> list[Acknowledgement]:
+    return [
+        {"code": item.code, "label": item.label, "text": list(item.text)}
+        for item in edition.acknowledgements
+        if item.required == required
+    ]
+
+
 def _disclosure(edition: Edition, shop: Shop, answers: Answers, today: date) -> list[Section]:
-    key_terms, *terms = disclosure.disclosure(edition)
-    last_day = cooling_off_until(answers, today=today)
+    if last_day := cooling_off_until(answers, today=today):
+        key_terms, *terms = disclosure.disclosure(edition, apart_from=("parties", "cooling_off"))
+        closes = None if missing_details(edition) else last_day
+        notices = [
+            disclosure.cooling_off_section(edition, last_day=closes),
+            disclosure.parties_section(edition),
+        ]
+    else:
+        (key_terms, *terms), notices = disclosure.disclosure(edition), []
+    is_dated = not edition.situations.start_unknown.holds(answers)
+    dates = planned_dates(edition, answers, today=today) if is_dated else None
     sections = [
         key_terms,
-        disclosure.cooling_off_section(edition, last_day=last_day) if last_day else None,
+        *notices,
         own_case(edition, answers),
-        disclosure.timeline_section(edition, planned_dates(edition, answers, today=today)),
+        disclosure.timeline_section(edition, dates),
         _estimate(edition, answers, today),
         *terms,
         shop_section(shop),
@@ -213,6 +242,10 @@ def shop_section(shop: Shop) -> Section:
         ["電話番号", shop.phone],
         ["営業時間", shop.hours],
     ]
+    if shop.company:
+        rows.append(
+            ["運営会社（媒介等を行う事業者）", f"{shop.company}　{shop.company_address}".strip()]
+        )
     return {"id": "receiving-shop", "title": "受付店", "blocks": [{"type": "facts", "rows": rows}]}
 
 

@@ -1,7 +1,7 @@
 """What the customer is told, as the sections that pages and PDFs are drawn from."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date
 from functools import lru_cache
 
@@ -9,31 +9,82 @@ from eligibility import price_tables
 from eligibility.blocks import Block, Facts, Section, Table
 from eligibility.edition import Edition, Paper
 from eligibility.edition.clauses import Clause, Insert
+from eligibility.edition.model import Business
 from eligibility.quote import Fee
 from eligibility.schedule import Timeline
+from eligibility.statutes import missing_details
 from eligibility.tariff import FUEL, LEVY, Estimate, worked_example
 from eligibility.wording import full_date, year_month, yen
 
 HOW_TO_APPLY = 5
 
 
-def disclosure(edition: Edition) -> list[Section]:
-    """The 重要事項説明, key terms first. Each caller gets a copy of its own."""
-    sections: list[Section] = json.loads(_disclosure_json(edition))
+def disclosure(edition: Edition, *, apart_from: Collection[Insert] = ()) -> list[Section]:
+    """The 重要事項説明, key terms first. Each caller gets a copy of its own.
+
+    `apart_from` names what the caller gives a section of its own, so that it is not said twice.
+    """
+    sections: list[Section] = json.loads(_disclosure_json(edition, frozenset(apart_from)))
     return sections
 
 
-def contract_sections(edition: Edition) -> list[Section]:
+def contract_sections(edition: Edition, *, apart_from: Collection[Insert] = ()) -> list[Section]:
     """What the 契約締結後書面 repeats: all but how to apply (施行規則 3条の13)."""
-    parties: Section = {
-        "id": "contract-parties",
-        "title": "ご契約の相手方",
-        "blocks": [_parties(edition), _as_of_note(edition)],
+    chapters = _chapters(edition, {"parties", *apart_from}, contracted=True)
+    return [parties_section(edition), *chapters]
+
+
+def key_terms_section(edition: Edition, *, contracted: bool = False) -> Section:
+    rows = [
+        [each.label, each.text + ("" if contracted else each.advice)] for each in edition.key_terms
+    ]
+    note = f"この書面の内容と料金は、{year_month(edition.as_of)}現在のものです。"
+    return {
+        "id": "key-terms",
+        "title": "特に大切なこと",
+        "frame": "key_terms",
+        "blocks": [{"type": "facts", "rows": rows}, {"type": "note", "text": note}],
     }
-    return [parties, *_chapters(edition, without=HOW_TO_APPLY)]
 
 
-def timeline_section(edition: Edition, timeline: Timeline) -> Section:
+def parties_section(edition: Edition) -> Section:
+    return {"id": "contract-parties", "title": "ご契約の相手方", "blocks": [_parties(edition)]}
+
+
+def purposes_section(edition: Edition) -> Section:
+    """個人情報保護法 21条②: shown before anything personal is taken."""
+    return {
+        "id": "purposes",
+        "title": "個人情報の利用目的",
+        "blocks": [{"type": "text", "text": text} for text in edition.purposes],
+    }
+
+
+def next_steps_section(edition: Edition) -> Section:
+    return {
+        "id": "next-steps",
+        "title": "このあとの流れと、取りやめる方法",
+        "blocks": [
+            {"type": "list", "items": list(edition.next_steps), "ordered": True},
+            {"type": "heading", "text": "お申し込みを取りやめるには"},
+            {"type": "text", "text": edition.withdrawal},
+        ],
+    }
+
+
+def timeline_section(edition: Edition, timeline: Timeline | None) -> Section:
+    """`timeline` is None where the edition has no rule for this customer's start."""
+    unknown = f"まだ決まっていません。{edition.retailer.name}にお確かめください。"
+    return {
+        "id": "timeline",
+        "title": f"{edition.name}のご利用開始までの予定",
+        "blocks": _dates(timeline)
+        if timeline
+        else [{"type": "facts", "rows": [["ご利用開始（予定）", unknown]]}],
+    }
+
+
+def _dates(timeline: Timeline) -> list[Block]:
     rows = []
     if timeline.switch_request:
         rows.append(["切替の申請（予定）", f"{full_date(timeline.switch_request)}ごろ"])
@@ -50,25 +101,23 @@ def timeline_section(edition: Edition, timeline: Timeline) -> Section:
         basis = "伺った検針日をもとに計算しました。"
     else:
         basis = "検針日かメーターの種類がわからないため、幅をもたせています。"
-    return {
-        "id": "timeline",
-        "title": f"{edition.name}のご利用開始までの予定",
-        "blocks": [
-            {"type": "facts", "rows": rows},
-            {"type": "note", "text": f"{basis}日付は予定で、手続きの状況により変わります。"},
-        ],
-    }
+    return [
+        {"type": "facts", "rows": rows},
+        {"type": "note", "text": f"{basis}日付は予定で、手続きの状況により変わります。"},
+    ]
 
 
 def estimate_section(edition: Edition, estimate: Estimate, fee: Fee | None) -> Section:
     tariff, month = edition.tariff, year_month(estimate.usage.month)
     blocks: list[Block] = [price_tables.bill_table(tariff, estimate, total_label="電気料金の目安")]
-    rows = [["請求・お支払いの手数料", "かかりません"]]
+    rows = [["請求・お支払いの手数料", "お選びの方法では0円"]]
     if fee:
         rows = [
             [fee.label, f"1回のご請求につき{yen(fee.yen)}（税込）"],
             ["手数料を含めた目安", f"{yen(estimate.total + fee.yen)}（税込）"],
         ]
+    if edition.fees:
+        rows.append(["お支払い方法の登録まで", edition.until_registered])
     if tariff.points and estimate.points is None:
         rows.append([tariff.points.label, "条件を満たさないため、試算に含めていません"])
     blocks.append({"type": "facts", "rows": rows})
@@ -85,8 +134,18 @@ def estimate_section(edition: Edition, estimate: Estimate, fee: Fee | None) -> S
     return {"id": "estimate", "title": "1か月の電気料金の目安", "blocks": blocks}
 
 
-def cooling_off_section(edition: Edition, *, last_day: date) -> Section:
-    deadline = f"この書面を本日お受け取りの場合、期限は{full_date(last_day)}です。"
+def cooling_off_section(
+    edition: Edition, *, last_day: date | None, counted: str = "この書面を本日お受け取りの場合"
+) -> Section:
+    """`last_day` is None for a paper that lacks what the law wants (特定商取引法 9条①)."""
+    if last_day:
+        deadline = f"{counted}、期限は{full_date(last_day)}です。"
+    else:
+        deadline = (
+            f"この書面には、法律で必要な記載（{'、'.join(missing_details(edition).values())}）が"
+            "ありません。すべてを記載した書面をお受け取りになるまで8日間は始まらず、"
+            "いつでもクーリング・オフができます。"
+        )
     return {
         "id": "cooling-off",
         "title": "クーリング・オフのお知らせ",
@@ -94,7 +153,7 @@ def cooling_off_section(edition: Edition, *, last_day: date) -> Section:
         "blocks": [
             {"type": "text", "text": "この書面の内容を十分にお読みください。", "strong": True},
             {"type": "text", "text": deadline, "strong": True},
-            *_blocks(edition, edition.cooling_off.clauses),
+            *_notice(edition),
         ],
     }
 
@@ -108,23 +167,24 @@ def paper_section(paper: Paper) -> Section:
 
 
 @lru_cache(maxsize=32)
-def _disclosure_json(edition: Edition) -> str:
-    key_terms: Section = {
-        "id": "key-terms",
-        "title": "特に大切なこと",
-        "frame": "key_terms",
-        "blocks": [
-            {"type": "facts", "rows": [[term.label, term.text] for term in edition.key_terms]},
-            _as_of_note(edition),
-        ],
-    }
-    return json.dumps([key_terms, *_chapters(edition)], ensure_ascii=False)
+def _disclosure_json(edition: Edition, apart_from: frozenset[Insert]) -> str:
+    sections = [key_terms_section(edition), *_chapters(edition, apart_from)]
+    return json.dumps(sections, ensure_ascii=False)
 
 
-def _chapters(edition: Edition, *, without: int | None = None) -> Iterator[Section]:
+def _chapters(
+    edition: Edition, apart_from: Collection[Insert], *, contracted: bool = False
+) -> Iterator[Section]:
+    def as_printed(clause: Clause) -> Clause:
+        insert = None if clause.insert in apart_from else clause.insert
+        return clause.model_copy(
+            update={"insert": insert, "advice": "" if contracted else clause.advice}
+        )
+
     for chapter in edition.sections:
-        if clauses := [clause for clause in chapter.clauses if clause.covers != [without]]:
-            blocks = list(_blocks(edition, clauses))
+        kept = (c for c in chapter.clauses if not (contracted and c.covers == [HOW_TO_APPLY]))
+        blocks = list(_blocks(edition, map(as_printed, kept)))
+        if any(block["type"] != "heading" for block in blocks):
             yield {"id": chapter.id, "title": chapter.title, "blocks": blocks}
 
 
@@ -133,7 +193,7 @@ def _blocks(edition: Edition, clauses: Iterable[Clause]) -> Iterator[Block]:
         if clause.heading:
             yield {"type": "heading", "text": clause.heading}
         if clause.text:
-            yield {"type": "text", "text": clause.text, "strong": clause.strong}
+            yield {"type": "text", "text": clause.text + clause.advice, "strong": clause.strong}
         if clause.items:
             yield {"type": "list", "items": list(clause.items), "ordered": clause.ordered}
         if clause.facts:
@@ -159,29 +219,39 @@ def _inserted(edition: Edition, name: Insert) -> Iterator[Block]:
         case "fees":
             yield price_tables.fee_table(edition)
         case "cooling_off":
-            yield from _blocks(edition, edition.cooling_off.clauses)
+            yield from _notice(edition)
         case "points" if tariff.points:
             yield price_tables.points_table(tariff.points)
         case "example" if bill := worked_example(tariff):
             yield price_tables.bill_table(tariff, bill, total_label="ご請求金額") | {"folded": True}
 
 
+def _notice(edition: Edition) -> list[Block]:
+    blocks = list(_blocks(edition, edition.cooling_off.clauses))
+    mail = ["電子メールでの通知", edition.cooling_off.email or "宛先は、受付店にお尋ねください。"]
+    if blocks and blocks[-1]["type"] == "facts":
+        blocks[-1]["rows"].append(mail)
+    else:
+        blocks.append({"type": "facts", "rows": [mail]})
+    return blocks
+
+
 def _parties(edition: Edition) -> Block:
     retailer, seller = edition.retailer, edition.seller
-    rows = [
-        ["小売電気事業者", f"{retailer.name}（登録番号 {retailer.registration}）"],
-        ["小売電気事業者の住所", retailer.address],
-    ]
-    if seller.name != retailer.name:
-        rows.append(["代理業者", f"{seller.name}（{retailer.name}の代理として販売します）"])
-        if seller.address:
-            rows.append(["代理業者の住所", seller.address])
+    rows = _business("小売電気事業者", retailer, f"登録番号 {retailer.registration}")
+    if edition.has_agent:
+        rows += _business("代理業者", seller, f"{retailer.name}の代理として販売します")
     return {"type": "facts", "rows": rows}
 
 
-def _as_of_note(edition: Edition) -> Block:
-    text = f"この書面の内容と料金は、{year_month(edition.as_of)}現在のものです。"
-    return {"type": "note", "text": text}
+def _business(role: str, business: Business, remark: str) -> list[list[str]]:
+    phone = business.phone and f"電話 {business.phone}"
+    rows = [
+        [role, f"{business.name}（{remark}）"],
+        [f"{role}の代表者", business.representative],
+        [f"{role}の連絡先", "\n".join(filter(None, [business.address, phone]))],
+    ]
+    return [row for row in rows if row[1].strip()]
 
 
 def _either(word: Callable[[date], str], first: date, last: date, between: str) -> str:

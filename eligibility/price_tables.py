@@ -17,13 +17,20 @@ def price_tables(edition: Edition) -> Iterator[Block]:
     columns = ["単価（税込）"] if tariff.tax_included else ["単価（税抜）", "税込の参考単価"]
     for code in tariff.plan_codes:
         history = tariff.history(code)
-        for plan, successor in zip_longest(history, history[1:]):
+        periods = list(zip_longest(history, history[1:]))
+        ended = periods[: sum(bool(p.starts and p.starts <= edition.as_of) for p in history[1:])]
+        for plan, successor in [*periods[len(ended) :], *reversed(ended)]:
             period = _period(plan, successor) if len(history) > 1 else _as_of(edition)
             rows = [
                 [label, unit, *_with_tax(tariff, price)]
                 for label, unit, price in _prices(tariff, plan)
             ]
-            yield _table(f"{plan.name}の料金表（{period}）", ["区分", "単位", *columns], rows, 2)
+            head = ["区分", "単位", *columns]
+            if (plan, successor) in ended:
+                caption = f"参考：{plan.name}の以前の料金表（{period}）"
+                yield _table(caption, head, rows, 2) | {"folded": True}
+            else:
+                yield _table(f"{plan.name}の料金表（{period}）", head, rows, 2)
             if plan.note:
                 yield {"type": "note", "text": plan.note}
 

@@ -1,8 +1,13 @@
-"""What must be explained before a contract: 電気事業法施行規則 3条の12 ①, as of 2026-04-01."""
+"""What the law wants an edition to say, as of 2026-04-01.
+
+Before any contract: 電気事業法施行規則 3条の12 ①.
+In a door or telephone sale: 特商法施行規則 5条, 45条.
+"""
 
 from dataclasses import dataclass
 
 from eligibility.edition import Edition
+from eligibility.edition.model import Business
 
 ITEMS = {
     1: "小売電気事業者の名称と登録番号",
@@ -32,6 +37,7 @@ ITEMS = {
     25: "電気の使用の制限",
     26: "そのほかの重要な供給条件",
 }
+BUSINESS_DETAILS = {"address": "住所", "phone": "電話番号", "representative": "代表者の氏名"}
 
 
 @dataclass(frozen=True)
@@ -68,3 +74,16 @@ def checklist(edition: Edition) -> list[Item]:
 
 def gaps(edition: Edition) -> list[Item]:
     return [item for item in checklist(edition) if item.is_gap]
+
+
+def missing_details(edition: Edition) -> dict[str, str]:
+    """By key, those without which the paper of a door or telephone sale starts no cooling-off."""
+    businesses: dict[str, Business] = {"retailer": edition.retailer}
+    if edition.has_agent:
+        businesses["seller"] = edition.seller
+    return {
+        f"{role}.{key}": f"{business.name}の{label}"
+        for role, business in businesses.items()
+        for key, label in BUSINESS_DETAILS.items()
+        if not getattr(business, key).strip()
+    }

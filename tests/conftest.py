@@ -8,8 +8,11 @@ from django.utils import timezone
 
 from applications.demo import counter, customers
 from applications.operations import drafts
+from applications.particulars.own import has_cooling_off
 from denki_site.accounts.models import Role, Shop, User
-from eligibility.catalogue import publish_shipped
+from eligibility.catalogue import edition_in_force, publish, publish_shipped, store_edition
+from eligibility.models import StoredEdition
+from tests.eligibility.samples import completed
 from tests.sign_in import sign_in_as
 
 PASSWORD = "correct-horse-battery"
@@ -29,6 +32,16 @@ def _own_folders(settings, tmp_path):
 @pytest.fixture
 def editions(db):
     publish_shipped(by=None, effective_from=date(2024, 4, 1), now=timezone.now())
+
+
+def complete_papers(offer="au-okinawa"):
+    """Supply what a door or telephone sale needs, unless the test has published its own edition."""
+    now = timezone.now()
+    current = StoredEdition.objects.get(pk=edition_in_force(offer, timezone.localdate(now)))
+    if current.is_shipped:
+        stored = store_edition(source=completed(offer), by=None, now=now)
+        since = current.effective_from
+        publish(stored=stored, effective_from=since, by=None, now=now, acknowledge_gaps=True)
 
 
 def make_shop(name, dealer_code):
@@ -84,12 +97,24 @@ def sign_in():
 def make_application(staff):
     """`make_application(name="比嘉 太郎", visitor="spouse")` submits through the real operations.
 
-    Keyword arguments are answers, apart from those named here.
+    Keyword arguments are answers, apart from those named here. A door or telephone sale gets
+    complete papers, unless it is made `as_shipped`.
     """
     seeds = count()
 
-    def make(*, offer="au-okinawa", by=staff, now=None, electronic=None, bill=False, **given):
+    def make(
+        *,
+        offer="au-okinawa",
+        by=staff,
+        now=None,
+        electronic=None,
+        bill=False,
+        as_shipped=False,
+        **given,
+    ):
         now = now or timezone.now()
+        if has_cooling_off(given) and not as_shipped:
+            complete_papers(offer)
         by.shop.offers.add(offer)
         draft = drafts.start(offer_code=offer, staff=by, now=now)
         answers = customers.customer(

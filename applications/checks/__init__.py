@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from applications.checks import dates, people, places
+from applications.checks import dates, papers, people, places
 from applications.checks.caution import Caution
 from applications.checks.dates import late_move_in_caution
 from applications.checks.people import BILL_NAME_DIFFERS, bill_name_caution
@@ -97,6 +97,7 @@ def cautions(edition: Edition, answers: Answers, *, today: date) -> list[Caution
         *people.cautions(answers),
         *places.cautions(edition, answers),
         *dates.cautions(edition, answers, today),
+        *papers.cautions(edition, answers),
     ]
 
 

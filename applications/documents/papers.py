@@ -1,6 +1,6 @@
 """What each document says, and in what order."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
 
 from django.conf import settings
@@ -17,6 +17,7 @@ from eligibility.blocks import Section
 
 ELECTRONIC = "上の方法と形式で、書面を電子データで受け取ることを承諾します"
 ON_PAPER = "書面を紙で受け取ります"
+FIRST = ("key-terms", "contract-parties", "cooling-off")
 
 
 def match_code(content_hash: str) -> str:
@@ -24,7 +25,7 @@ def match_code(content_hash: str) -> str:
     return content_hash[:8]
 
 
-def unsigned_copy(shown: Shown) -> bytes:
+def unsigned_copy(shown: Shown, *, salesperson: str = "") -> bytes:
     """The copy that is handed over before signing, and signed by pen if need be."""
     code = match_code(digest(shown))
     opening = [["作成日", long_date(date.fromisoformat(shown["date"]))], ["照合番号", code]]
@@ -35,7 +36,10 @@ def unsigned_copy(shown: Shown) -> bytes:
     signed = dict.fromkeys([MAIN_SIGNATURE, *shown["pledges"]], lines)
     return pdf.render(
         title=_title(shown),
-        sections=[*_explanation(shown, opening), *_agreement(shown, signed, electronic=None)],
+        sections=[
+            *_explanation(shown, opening, salesperson),
+            *_agreement(shown, signed, electronic=None),
+        ],
         shop_name=shown["shop"]["name"],
         number=code,
         number_label="照合番号",
@@ -51,8 +55,13 @@ def signed_application(snapshot: Snapshot, *, signed_copies: Sequence[bytes]) ->
     return pdf.render(
         title=_title(shown),
         sections=[
-            *_explanation(shown, opening),
-            *_agreement(shown, signed, electronic=snapshot["electronic_delivery"]),
+            *_explanation(shown, opening, snapshot["explained_by"]),
+            *_agreement(
+                shown,
+                signed,
+                electronic=snapshot["electronic_delivery"],
+                ticked=snapshot.get("ticked", ()),
+            ),
             *_photographed(signed_copies),
             _evidence(snapshot),
         ],
@@ -82,18 +91,36 @@ def _title(shown: Shown) -> str:
     return f"{shown['offer_name']} 申込書・重要事項説明書"
 
 
-def _explanation(shown: Shown, opening: list[list[str]]) -> Iterator[Section | PrintedSection]:
+def _explanation(
+    shown: Shown, opening: list[list[str]], salesperson: str
+) -> Iterator[Section | PrintedSection]:
+    """What weighs most comes first, before the table of contents."""
     shop = shown["shop"]
-    rows = [*opening, ["受付店", f"{shop['name']}（電話 {shop['phone']}）"]]
-    yield {"title": "受付", "blocks": [{"type": "facts", "rows": rows}]}
+    rows = [
+        *opening,
+        ["受付店", f"{shop['name']}（電話 {shop['phone']}）"],
+        ["担当者", salesperson],
+    ]
+    yield {"title": "受付", "blocks": [{"type": "facts", "rows": [row for row in rows if row[1]]}]}
+    rest = {section["id"]: section for section in shown["disclosure"]}
+    yield from [rest.pop(name) for name in FIRST if name in rest]
+    yield pdf.CONTENTS
     yield shown["application"]
-    first, *rest = shown["disclosure"]
+    if "purposes" in shown:
+        yield shown["purposes"]
+    if "next_steps" in shown:
+        yield shown["next_steps"]
+    first, *others = rest.values()
     yield opening_a_part(first, "重要事項説明")
-    yield from rest
+    yield from others
 
 
 def _agreement(
-    shown: Shown, signed: Mapping[str, Sequence[PrintedBlock]], *, electronic: bool | None
+    shown: Shown,
+    signed: Mapping[str, Sequence[PrintedBlock]],
+    *,
+    electronic: bool | None,
+    ticked: Collection[str] = (),
 ) -> Iterator[PrintedSection]:
     """`electronic` is None on a copy whose boxes are still to be ticked."""
     choices = {ON_PAPER: False} if shown["paper_only"] else {ELECTRONIC: True, ON_PAPER: False}
@@ -108,8 +135,12 @@ def _agreement(
         "blocks": [*shown["delivery"]["blocks"], *ticks],
     }
     blocks: list[PrintedBlock] = []
-    for item in shown["acknowledgements"]:
-        blocks.append({"type": "tick", "text": item["label"], "ticked": electronic is not None})
+    boxes = [(item, "", electronic is not None) for item in shown["acknowledgements"]]
+    boxes += [
+        (item, "（任意）", item["code"] in ticked) for item in shown.get("optional_ticks", ())
+    ]
+    for item, remark, is_ticked in boxes:
+        blocks.append({"type": "tick", "text": item["label"] + remark, "ticked": is_ticked})
         for text in item["text"]:
             blocks.append({"type": "text", "text": text})
     blocks += signed[MAIN_SIGNATURE]

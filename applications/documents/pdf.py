@@ -36,7 +36,11 @@ class Picture(TypedDict):
     mm: float
 
 
-PrintedBlock = Block | Tick | Picture
+class Contents(TypedDict):
+    type: Literal["contents"]
+
+
+PrintedBlock = Block | Tick | Picture | Contents
 
 
 class PrintedSection(TypedDict):
@@ -52,6 +56,9 @@ class PrintedSection(TypedDict):
     part: NotRequired[str]
     together: NotRequired[bool]
     compact: NotRequired[bool]
+
+
+CONTENTS: PrintedSection = {"title": "目次", "blocks": [{"type": "contents"}], "together": True}
 
 
 def render(

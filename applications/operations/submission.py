@@ -115,7 +115,8 @@ def finish(draft: Draft, application: Application, now: datetime) -> None:
 def _require_consent(shown: Shown, signing: Signing, photographs: list[Attachment]) -> None:
     if signing.electronic_delivery and shown["paper_only"]:
         raise Refused("訪問や電話でのお申し込みでは、書面を紙でお渡ししてください。")
-    if signing.acknowledged != {item["code"] for item in shown["acknowledgements"]}:
+    required = signing.acknowledged - set(_ticked(shown, signing))
+    if required != {item["code"] for item in shown["acknowledgements"]}:
         raise Refused("同意のチェックが入っていない項目があります。")
     if signing.signatures:
         complete = signing.signatures.keys() == {MAIN_SIGNATURE, *shown["pledges"]}
@@ -124,6 +125,11 @@ def _require_consent(shown: Shown, signing: Signing, photographs: list[Attachmen
         signed = any(photograph.kind == Attachment.SIGNED_COPY for photograph in photographs)
     if not signed:
         raise Refused("署名がありません。署名欄にお名前をお書きください。")
+
+
+def _ticked(shown: Shown, signing: Signing) -> list[str]:
+    offered = (item["code"] for item in shown["optional_ticks"])
+    return [code for code in offered if code in signing.acknowledged]
 
 
 def _unused_number() -> str:
@@ -163,6 +169,7 @@ def _snapshot(
         "signed_at": localtime(now).isoformat(timespec="seconds"),
         "electronic_delivery": signing.electronic_delivery,
         "signatures": signing.signatures,
+        "ticked": _ticked(shown, signing),
         "photographs": [
             {"id": str(each.pk), "kind": each.kind, "title": each.title, "sha256": each.sha256}
             for each in photographs

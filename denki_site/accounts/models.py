@@ -29,6 +29,18 @@ class Shop(models.Model):
     address = models.CharField("所在地", max_length=120, validators=[printable])
     phone = models.CharField("電話番号", max_length=20, validators=[printable])
     hours = models.CharField("営業時間", max_length=60, validators=[printable])
+    # An intermediary, whom the papers must name (電気事業法 2条の14①). Blank if the seller runs it.
+    company = models.CharField(
+        "運営会社", max_length=100, blank=True, db_default="", default="", validators=[printable]
+    )
+    company_address = models.CharField(
+        "運営会社の住所",
+        max_length=120,
+        blank=True,
+        db_default="",
+        default="",
+        validators=[printable],
+    )
     offers = models.ManyToManyField("eligibility.Offer", verbose_name="取扱商品", blank=True)
     last_ticket = models.PositiveIntegerField(default=0, editable=False)
 

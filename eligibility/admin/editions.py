@@ -1,6 +1,7 @@
 from typing import Any, cast
 
 from django.contrib import admin, messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
@@ -93,6 +94,8 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             form=form,
             checklist=statutes.checklist(stored.edition),
             gaps=statutes.gaps(stored.edition),
+            missing_details=statutes.missing_details(stored.edition),
+            shops_lacking=stored.offer.shop_set.filter(Q(company="") | Q(company_address="")),
             holiday_warning=holiday_warning(stored.edition, today),
             baseline=baseline,
             differences=differences(baseline.source, stored.source) if baseline else [],

@@ -16,6 +16,8 @@ def cross_check(edition: Edition) -> Iterator[str]:
     yield from _conditions(edition)
     yield from _contract_questions(edition)
     yield from _clauses(edition)
+    if not any(tick.required for tick in edition.acknowledgements):
+        yield "acknowledgements: 必須の同意が、少なくとも1つ必要です。"
     try:
         worked_example(edition.tariff)
     except EstimateError as error:

@@ -1,5 +1,6 @@
 """The text of an edition's disclosure."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -35,6 +36,7 @@ class Clause(Part):
 
     heading: OptionalText = ""
     text: OptionalText = ""
+    advice: OptionalText = ""
     items: list[Text] = []
     facts: list[Annotated[list[Text], Field(min_length=2, max_length=2)]] = []
     table: ClauseTable | None = None
@@ -56,6 +58,8 @@ class Clause(Part):
             (self.text.strip(), self.items, self.facts, self.table, self.insert, self.note.strip())
         ):
             raise ValueError("text、items、facts、table、insert、note のどれかが必要です。")
+        if self.advice and not self.text.strip():
+            raise ValueError("advice は text に続けて載せる文です。text も書いてください。")
         if self.folded and not (self.facts or self.table):
             raise ValueError("folded は、facts か table のある項目にだけ書けます。")
         return self
@@ -79,7 +83,15 @@ class Chapter(Part):
 class KeyTerm(Part):
     label: Text
     text: Text
+    advice: OptionalText = ""
 
 
 class CoolingOff(Part):
     clauses: Clauses
+    email: OptionalText = ""
+
+    @authoring_rule
+    def _has_a_mail_address(self) -> Self:
+        if self.email and not re.fullmatch(r"[\w.+-]+@[\w-]+(\.[\w-]+)+", self.email, re.ASCII):
+            raise ValueError('email は "notice@example.jp" の形で、半角で書いてください。')
+        return self

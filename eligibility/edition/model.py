@@ -1,12 +1,21 @@
 """One offer as of one date."""
 
+import re
 from datetime import date
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
-from eligibility.edition.base import NumberKey, OptionalText, Part, Slug, Text, Texts
+from eligibility.edition.base import (
+    NumberKey,
+    OptionalText,
+    Part,
+    Slug,
+    Text,
+    Texts,
+    authoring_rule,
+)
 from eligibility.edition.clauses import Chapter, CoolingOff, KeyTerm
 from eligibility.edition.prices import FeeRule, Tariff
 from eligibility.edition.questions import (
@@ -21,18 +30,35 @@ from eligibility.edition.supply import Area, Schedule
 
 # Answers under these keys choose the price table and the basic charge.
 CONTRACT_KEYS = ("plan", "amperes", "kva")
+# What Denki itself does with the data, for an edition that words no notice of its own.
+PURPOSES = (
+    "お名前、生年月日、ご住所、ご連絡先、検針票などの写真は、お申し込みの受付と審査、"
+    "電力会社への取り次ぎ、書面のお届け、ご連絡、お手続きの記録に使います。"
+)
 
 
-class Retailer(Part):
+class Business(Part):
+    name: Text
+    address: OptionalText = ""
+    phone: OptionalText = ""
+    representative: OptionalText = ""
+
+    @authoring_rule
+    def _has_a_telephone_number(self) -> Self:
+        if self.phone and not re.fullmatch(r"0[0-9]{1,4}(-[0-9]{1,4}){1,2}", self.phone):
+            raise ValueError('phone は "03-0000-0000" のように、半角の数字と - で書いてください。')
+        return self
+
+
+class Retailer(Business):
     code: Slug
     name: Annotated[Text, Field(max_length=100)]
     registration: Text
     address: Text
 
 
-class Seller(Part):
-    name: Text
-    address: OptionalText = ""
+class Seller(Business):
+    pass
 
 
 class Edition(Part):
@@ -43,6 +69,8 @@ class Edition(Part):
     next_steps: Texts
     withdrawal: Text
     delivery_notice: Text
+    purposes: Texts = [PURPOSES]
+    until_registered: Text = "手数料がかかることがあります。"
     retailer: Retailer
     seller: Seller
     area: Area
@@ -62,6 +90,10 @@ class Edition(Part):
 
     def __hash__(self) -> int:
         return hash((self.offer, self.as_of))
+
+    @property
+    def has_agent(self) -> bool:
+        return self.seller.name != self.retailer.name
 
     @cached_property
     def precheck_questions(self) -> list[Question]:

@@ -118,9 +118,11 @@ class Situations(Part):
     represented: Condition = NEVER
     delegate: Condition = NEVER
     move_in: Condition = NEVER
+    start_unknown: Condition = NEVER
 
 
 class Acknowledgement(Part):
     code: Key
     label: Text
     text: list[Text] = []
+    required: bool = True

@@ -37,8 +37,12 @@ class SignForm(StepForm):
 
     def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
         super().__init__(*args, case=case, **kwargs)
-        for item in case.shown["acknowledgements"]:
-            self.fields[f"agree_{item['code']}"] = forms.BooleanField(label=item["label"])
+        required = case.shown["acknowledgements"]
+        self.ticks = [*required, *case.shown["optional_ticks"]]
+        for item in self.ticks:
+            self.fields[f"agree_{item['code']}"] = forms.BooleanField(
+                label=item["label"], required=item in required
+            )
         titles = {code: pledge["title"] for code, pledge in case.shown["pledges"].items()}
         self.signed = {**titles, MAIN_SIGNATURE: "お申し込み"}
         for code, title in self.signed.items():
@@ -50,8 +54,7 @@ class SignForm(StepForm):
         self.signatures: dict[str, Strokes] = {}
 
     def acknowledgements(self) -> list[tuple[list[str], forms.BoundField]]:
-        items = self.case.shown["acknowledgements"]
-        return [(item["text"], self[f"agree_{item['code']}"]) for item in items]
+        return [(item["text"], self[f"agree_{item['code']}"]) for item in self.ticks]
 
     def pads(self) -> list[tuple[object, forms.BoundField]]:
         """Each place to sign, with the pledge that stands above it, if any."""
@@ -60,7 +63,7 @@ class SignForm(StepForm):
 
     @property
     def acknowledged(self) -> frozenset[str]:
-        codes = (item["code"] for item in self.case.shown["acknowledgements"])
+        codes = (item["code"] for item in self.ticks)
         return frozenset(code for code in codes if self.cleaned_data[f"agree_{code}"])
 
     def clean(self) -> None:

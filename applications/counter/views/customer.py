@@ -47,7 +47,7 @@ def unsigned_pdf(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
     progress = queries.progress_of(draft, timezone.localdate())
     try:
         if progress.first_incomplete.is_customers:
-            content = papers.unsigned_copy(progress.case(SIGN).shown)
+            content = papers.unsigned_copy(progress.case(SIGN).shown, salesperson=str(request.user))
             return pdf.pdf_response(content, "terms.pdf")
     except Refused:
         pass

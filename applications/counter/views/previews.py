@@ -20,7 +20,9 @@ from eligibility.edition import Edition
 from eligibility.models import StoredEdition, load_edition
 from eligibility.precheck import Outcome, decide
 
-SAMPLE_SHOP = Shop(name="見本の店舗", dealer_code="—", address="—", phone="—", hours="—")
+SAMPLE_SHOP = Shop(
+    name="見本の店舗", dealer_code="—", address="—", phone="—", hours="—", company="見本の運営会社"
+)
 
 
 def _edition(digest: str) -> Edition:
@@ -53,4 +55,4 @@ def sample_pdf(request: SignedInRequest, digest: str) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("counter:preview_precheck", digest)
-    return pdf.pdf_response(papers.unsigned_copy(shown), "preview.pdf")
+    return pdf.pdf_response(papers.unsigned_copy(shown, salesperson="見本の担当者"), "preview.pdf")

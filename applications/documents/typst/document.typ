@@ -54,8 +54,16 @@
   size: 1.1em,
 )
 
-// An address or a hash has nowhere to break; an empty box offers a place and adds no character.
-#show regex("[^\\s\\p{Han}\\p{Hiragana}\\p{Katakana}]{30,}"): run => run.text.clusters().join(box())
+// A mail address or a hash has nowhere to break; an empty box offers a place and adds no character.
+#let anywhere(words) = words.clusters().join(box())
+// A URL moves to the next line whole. One that is longer than a line breaks after a slash.
+#let url(words) = box(words.matches(regex("[^/]*/+|[^/]+")).map(step => box(anywhere(step.text))).join())
+#show regex("https?://[!-~]+|[^\\s\\p{Han}\\p{Hiragana}\\p{Katakana}（）「」、。：]{30,}"): run => {
+  let (before, ..after) = run.text.split("http")
+  if run.text.contains("://") and after != () {
+    anywhere(before) + url(run.text.slice(before.len()))
+  } else { anywhere(run.text) }
+}
 
 #show heading.where(level: 2): set block(above: 1.2em, below: 0.6em)
 
@@ -152,6 +160,18 @@
   block(stroke: hairline, image(bytes(item.svg), format: "svg", alt: item.label, width: item.mm * 1mm))
 })
 
+// Every section but this one, in two columns.
+#let contents(_) = context {
+  let own = query(selector(heading.where(level: 1)).before(here())).last().location()
+  let entries = query(heading.where(level: 1)).filter(each => each.location() != own).map(each => {
+    let page = counter(page).at(each.location()).first()
+    link(each.location(), [#each.body #box(width: 1fr, repeat(gap: 2pt, text(muted)[.])) #page])
+  })
+  set text(plain.small)
+  let halves = entries.chunks(calc.ceil(entries.len() / 2))
+  grid(columns: (1fr, 1fr), column-gutter: 9mm, ..halves.map(half => stack(spacing: 0.6em, ..half)))
+}
+
 #let draw(item, look) = {
   let kind = item.type
   if kind == "heading" {
@@ -168,7 +188,7 @@
   } else if kind == "table" {
     grid-of(item, look)
   } else {
-    (blanks: blanks, signature: signature, tick: tick, picture: picture).at(kind)(item)
+    (blanks: blanks, signature: signature, tick: tick, picture: picture, contents: contents).at(kind)(item)
   }
 }
 

@@ -14,11 +14,22 @@ from denki_site.japanese.text import compact, format_phone
 
 class ShopForm(forms.ModelForm[Shop]):
     class Meta:
-        fields = ["name", "dealer_code", "address", "phone", "hours", "offers"]
+        fields = [
+            "name",
+            "dealer_code",
+            "address",
+            "phone",
+            "hours",
+            "company",
+            "company_address",
+            "offers",
+        ]
         widgets = {"offers": forms.CheckboxSelectMultiple}
         help_texts = {
             "name": "店舗名、所在地、電話番号、営業時間は、お客さまにお渡しする書面に載ります。",
             "hours": "例：10:00〜19:00（水曜定休）",
+            "company": "店舗を運営する会社の名称です。媒介等を行う事業者として書面に載ります。"
+            "電力会社や代理業者の直営店では、空欄にします。",
             "offers": "受付ができるのは、ここで選んだ商品のうち、版を公開済みのものです。",
         }
 
@@ -31,14 +42,24 @@ class ShopForm(forms.ModelForm[Shop]):
         except ValueError as error:
             raise forms.ValidationError(str(error)) from error
 
+    def clean(self) -> None:
+        super().clean()
+        company, address = map(self.cleaned_data.get, ("company", "company_address"))
+        if company and address == "":
+            self.add_error(
+                "company_address", "書面に載せますので、運営会社の住所も入力してください。"
+            )
+        elif address and company == "":
+            self.add_error("company", "運営会社の名称も入力してください。")
+
 
 class ShopAdmin(admin.ModelAdmin[Shop]):
     """A shop that history or a user refers to is protected from deletion by those keys."""
 
     form = ShopForm
-    list_display = ["name", "dealer_code", "phone", "offer_names"]
+    list_display = ["name", "dealer_code", "company", "phone", "offer_names"]
     list_filter = ["offers"]
-    search_fields = ["name", "dealer_code", "address"]
+    search_fields = ["name", "dealer_code", "address", "company"]
     actions = None
 
     def get_queryset(self, request: HttpRequest) -> models.QuerySet[Shop]:

@@ -7,13 +7,13 @@ from django.utils import timezone
 from eligibility.edition import Edition, EditionError
 from eligibility.management.json_lines import open_edition
 from eligibility.shipped import shipped_files
-from eligibility.statutes import gaps
+from eligibility.statutes import gaps, missing_details
 from eligibility.system_checks import holiday_warning
 from eligibility.wording import year_month
 
 
 class Command(BaseCommand):
-    help = "Validate editions and list the statutory items that no clause covers."
+    help = "Validate editions and list what the law wants and they do not say."
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -45,5 +45,16 @@ class Command(BaseCommand):
         )
         for item in missing:
             self.stdout.write(f"  {item}")
+        if details := missing_details(edition):
+            self.stdout.write(
+                "  訪問・電話でのお申し込みの書面に必要な次の事項がなく、"
+                "クーリング・オフの期限が定まりません"
+            )
+        for key, label in details.items():
+            self.stdout.write(f"    {key}: {label}")
+        if not edition.cooling_off.email:
+            self.stdout.write(
+                "  cooling_off.email: クーリング・オフを受けるメールアドレスがありません"
+            )
         if warning := holiday_warning(edition, timezone.localdate()):
             self.stdout.write(f"  {warning}")

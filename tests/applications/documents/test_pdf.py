@@ -2,6 +2,7 @@ import ctypes
 import io
 import math
 import random
+import re
 from dataclasses import dataclass
 
 import pypdfium2 as pdfium
@@ -18,7 +19,14 @@ from applications.hashing import digest
 from applications.models import Attachment
 from denki_site.japanese.dates import long_date
 from denki_site.japanese.glyphs import undrawable
-from tests.applications.documents.helpers import begin, content, photograph, squeezed, text_of
+from tests.applications.documents.helpers import (
+    begin,
+    content,
+    photograph,
+    poppler,
+    squeezed,
+    text_of,
+)
 from tests.conftest import PLACES
 
 MARGIN = 19 / 25.4 * 72
@@ -87,14 +95,67 @@ def test_every_word_shown_is_printed_at_its_lawful_size(make_application, offer)
     file = content(application.documents.get())
     printed, drawn = body_text(file), glyphs(file)
     key_terms, cooling_off, *_ = shown["disclosure"]
+    beside = [shown[key] for key in ("application", "purposes", "next_steps", "delivery")]
 
-    for section in [shown["application"], *shown["disclosure"], shown["delivery"]]:
+    for section in [*beside, *shown["disclosure"]]:
         assert [each for each in words(section) if squeezed(each) not in printed] == []
     assert min(glyph.size for glyph in drawn) >= 8
     assert min(glyph.size for glyph in glyphs_of(key_terms, drawn)) >= 12
     notice = glyphs_of(cooling_off, drawn)
     assert all(glyph.is_red for glyph in notice)
     assert long_date(application.cooling_off_until) in "".join(g.character for g in notice)
+
+
+@pytest.mark.parametrize("offer", PLACES)
+def test_a_door_sales_copy_opens_with_what_matters_and_says_nothing_twice(
+    make_application, staff, offer
+):
+    application = make_application(offer=offer, channel="door")
+    edition, file = application.terms, content(application.documents.get())
+    first, whole = squeezed(PdfReader(io.BytesIO(file)).pages[0].extract_text()), body_text(file)
+
+    expected = [f"担当者{staff}", *(each.text for each in edition.key_terms)]
+    assert [each for each in expected if squeezed(each) not in first] == []
+    for once in (edition.retailer.registration, "無料で元に戻す"):
+        assert whole.count(once) == 1
+    for detail in (edition.retailer.representative, edition.retailer.phone, edition.seller.address):
+        assert squeezed(detail) in whole
+
+
+def test_the_table_of_contents_and_the_bookmarks_lead_to_each_section(make_application):
+    application = make_application()
+    file = content(application.documents.get())
+    reader, text = PdfReader(io.BytesIO(file)), body_text(file)
+    marks = {
+        each.title: reader.get_destination_page_number(each)
+        for each in reader.outline
+        if not isinstance(each, list)
+    }
+    for section in application.consent.snapshot["shown"]["disclosure"]:
+        title, page = squeezed(section["title"]), marks[section["title"]]
+        assert title in squeezed(reader.pages[page].extract_text())
+        assert re.search(rf"{re.escape(title)}\.*{page + 1}", text)
+
+
+@pytest.mark.parametrize("offer", PLACES)
+def test_no_url_is_broken(make_application, offer):
+    application = make_application(offer=offer)
+    lines = poppler("pdftotext", "-raw", "-", "-", pdf=content(application.documents.get()))
+    said = " ".join(
+        w for s in application.consent.snapshot["shown"]["disclosure"] for w in words(s)
+    )
+    urls = re.findall(r"https?://[!-~]+", said)
+    assert urls
+    assert [url for url in urls if url not in lines] == []
+
+
+def test_a_url_longer_than_its_line_breaks_after_a_slash():
+    url = "https://example.jp/" + "some-long_words/" * 12
+    lines = poppler("pdftotext", "-raw", "-", "-", pdf=set_text(f"詳しくは（{url}）"))
+    parts = re.findall(r"[!-~]*words[!-~]*", lines)
+    assert len(parts) > 1
+    assert "".join(parts) == url
+    assert all(part.endswith("/") for part in parts)
 
 
 def test_name_variants_come_back_exactly_as_typed(make_application):
@@ -215,7 +276,7 @@ def test_any_mixture_of_letters_and_marks_can_be_set_across_the_two_fonts():
 
 
 def test_long_runs_and_long_cells_stay_on_the_page():
-    texts = ["W" * 254, "ー" * 200, "é" * 120, "行\n" * 90, "長" * 3000]
+    texts = ["W" * 254, "ー" * 200, "é" * 120, "http://" + "x" * 300, "行\n" * 90, "長" * 3000]
     drawn = glyphs(set_text(*texts))
     assert max(glyph.right for glyph in drawn) < 595.3 - MARGIN + 1
     assert min(glyph.bottom for glyph in drawn) > 20
