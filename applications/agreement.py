@@ -185,9 +185,11 @@ def _ticks(edition: Edition, *, required: bool) -> list[Acknowledgement]:
 def _disclosure(edition: Edition, shop: Shop, answers: Answers, today: date) -> list[Section]:
     if last_day := cooling_off_until(answers, today=today):
         key_terms, *terms = disclosure.disclosure(edition, apart_from=("parties", "cooling_off"))
-        closes = None if missing_details(edition) else last_day
+        missing = missing_details(edition).values()
         notices = [
-            disclosure.cooling_off_section(edition, last_day=closes),
+            disclosure.cooling_off_section(
+                edition, last_day=None if missing else last_day, missing=missing
+            ),
             disclosure.parties_section(edition),
         ]
     else:

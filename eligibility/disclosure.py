@@ -12,7 +12,6 @@ from eligibility.edition.clauses import Clause, Insert
 from eligibility.edition.model import Business
 from eligibility.quote import Fee
 from eligibility.schedule import Timeline
-from eligibility.statutes import missing_details
 from eligibility.tariff import FUEL, LEVY, Estimate, worked_example
 from eligibility.wording import full_date, year_month, yen
 
@@ -135,14 +134,18 @@ def estimate_section(edition: Edition, estimate: Estimate, fee: Fee | None) -> S
 
 
 def cooling_off_section(
-    edition: Edition, *, last_day: date | None, counted: str = "この書面を本日お受け取りの場合"
+    edition: Edition,
+    *,
+    last_day: date | None,
+    counted: str = "この書面を本日お受け取りの場合",
+    missing: Iterable[str] = (),
 ) -> Section:
-    """`last_day` is None for a paper that lacks what the law wants (特定商取引法 9条①)."""
+    """There is no `last_day` while details that the law wants are `missing` (特定商取引法 9条①)."""
     if last_day:
         deadline = f"{counted}、期限は{full_date(last_day)}です。"
     else:
         deadline = (
-            f"この書面には、法律で必要な記載（{'、'.join(missing_details(edition).values())}）が"
+            f"お申し込みの書面には、法律で必要な記載（{'、'.join(missing)}）が"
             "ありません。すべてを記載した書面をお受け取りになるまで8日間は始まらず、"
             "いつでもクーリング・オフができます。"
         )

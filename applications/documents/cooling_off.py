@@ -1,10 +1,10 @@
 """When a sale's cooling-off closes (特定商取引法 9条①, 24条①)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import TextChoices
+from django.db.models import F, TextChoices
 from django.utils.timezone import localdate
 
 from applications.documents.models import Document
@@ -24,6 +24,7 @@ class Ground(TextChoices):
 @dataclass(frozen=True)
 class Period:
     last_day: date | None  # None while the eight days have not begun
+    missing_details: Sequence[str] = ()  # what the paper lacks, if that is why
 
     def covers(self, day: date) -> bool:
         return self.last_day is None or day <= self.last_day
@@ -41,9 +42,13 @@ def periods(applications: Iterable[Application]) -> dict[int, Period]:
         application__in=printed,
         kind=Document.Kind.APPLICATION,
         consent__snapshot__shown__paper_only=True,
-    )
+    ).annotate(missing=F("consent__snapshot__shown__missing_details"))
     latest = {copy.application_id: copy for copy in copies}
-    return {pk: Period(closing_day(day, latest.get(pk))) for pk, day in printed.items()}
+    missing = {pk: copy.missing for pk, copy in latest.items() if copy.missing}
+    return {
+        pk: Period(None, missing[pk]) if pk in missing else Period(closing_day(day, latest.get(pk)))
+        for pk, day in printed.items()
+    }
 
 
 def closing_day(printed: date, copy: Document | None) -> date | None:

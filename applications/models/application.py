@@ -79,7 +79,7 @@ class Application(models.Model):
     status_changed_at = models.DateTimeField("状態の更新日時")
     first_decided_at = models.DateTimeField(null=True)
     request_due = models.DateField("切替申請の予定日", null=True)
-    # As printed at signing. The day that counts is in documents.cooling_off.
+    # Counted from the signing. The day that counts is in documents.cooling_off.
     cooling_off_until = models.DateField("クーリング・オフの最終日", null=True)
     contract_date = models.DateField("契約成立日", null=True)
     start_date = models.DateField("利用開始日", null=True)

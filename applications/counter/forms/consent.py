@@ -37,12 +37,13 @@ class SignForm(StepForm):
 
     def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
         super().__init__(*args, case=case, **kwargs)
-        required = case.shown["acknowledgements"]
-        self.ticks = [*required, *case.shown["optional_ticks"]]
-        for item in self.ticks:
-            self.fields[f"agree_{item['code']}"] = forms.BooleanField(
-                label=item["label"], required=item in required
-            )
+        self.ticks = {f"agree_{item['code']}": item for item in case.shown["acknowledgements"]}
+        for name, item in self.ticks.items():
+            self.fields[name] = forms.BooleanField(label=item["label"])
+        for item in case.shown["optional_ticks"]:
+            name = f"optional_{item['code']}"
+            self.fields[name] = forms.BooleanField(label=f"{item['label']}（任意）", required=False)
+            self.ticks[name] = item
         titles = {code: pledge["title"] for code, pledge in case.shown["pledges"].items()}
         self.signed = {**titles, MAIN_SIGNATURE: "お申し込み"}
         for code, title in self.signed.items():
@@ -54,7 +55,7 @@ class SignForm(StepForm):
         self.signatures: dict[str, Strokes] = {}
 
     def acknowledgements(self) -> list[tuple[list[str], forms.BoundField]]:
-        return [(item["text"], self[f"agree_{item['code']}"]) for item in self.ticks]
+        return [(item["text"], self[name]) for name, item in self.ticks.items()]
 
     def pads(self) -> list[tuple[object, forms.BoundField]]:
         """Each place to sign, with the pledge that stands above it, if any."""
@@ -63,8 +64,8 @@ class SignForm(StepForm):
 
     @property
     def acknowledged(self) -> frozenset[str]:
-        codes = (item["code"] for item in self.ticks)
-        return frozenset(code for code in codes if self.cleaned_data[f"agree_{code}"])
+        given = (item for name, item in self.ticks.items() if self.cleaned_data[name])
+        return frozenset(item["code"] for item in given)
 
     def clean(self) -> None:
         if not self.cleaned_data["by_pen"]:

@@ -34,10 +34,10 @@ def test_the_purposes_of_use_come_before_the_first_personal_answer_and_stay_with
 
 
 @pytest.mark.parametrize(
-    ("tick", "ticked"), [({}, []), ({"agree_short_form": "on"}, ["short_form"])]
+    ("tick", "ticked"), [({}, []), ({"optional_short_form": "on"}, ["short_form"])]
 )
 def test_the_short_form_is_offered_unticked_and_recorded_either_way(clerk, tick, ticked):
-    box = html.fromstring(clerk.reach("sign").text).get_element_by_id("id_sign-agree_short_form")
+    box = html.fromstring(clerk.reach("sign").text).get_element_by_id("id_sign-optional_short_form")
     assert not {"checked", "required"} & set(box.attrib)
     assert step_of(clerk.post("sign", **tick)) == "receipt"
 
@@ -50,7 +50,7 @@ def test_the_short_form_is_offered_unticked_and_recorded_either_way(clerk, tick,
 
 def test_the_optional_tick_does_not_stand_for_the_required_one(clerk):
     clerk.reach("sign")
-    assert step_of(clerk.post("sign", agree_terms="", agree_short_form="on")) == "sign"
+    assert step_of(clerk.post("sign", agree_terms="", optional_short_form="on")) == "sign"
 
 
 def sell_at_the_door(clerk):
