@@ -5,70 +5,27 @@ The keyed chain is the root of trust: everything else is compared with what its 
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
-from django.db import connection, transaction
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import connection
 
-from applications import history, lifecycle
-from applications.documents import making, seal
+from applications import history
+from applications.documents import columns, making, seal
 from applications.documents.models import Document, SealCertificate
+from applications.documents.records import Problem, Record, read_record
 from applications.hashing import digest
 from applications.models import (
-    Application,
-    Attachment,
     Consent,
     Event,
     EventKind,
-    EventPayload,
-    Status,
 )
 from applications.models.application import copied_columns
 from eligibility.models import StoredEdition
 
+__all__ = ["Problem", "Record", "chain", "problems", "read_record", "shared_problems"]
+
 GUARDS = {f"{name}_is_never_updated" for name in ("event", "payload", "consent", "document")}
-COPIED_COLUMNS = ("name", "phone", "supply_point")
-
-
-@dataclass(frozen=True)
-class Problem:
-    part: str
-    text: str
-
-    def __str__(self) -> str:
-        return f"[{self.part}] {self.text}"
-
-
-@dataclass(frozen=True)
-class Record:
-    """Every row about one application, as of one moment."""
-
-    application: Application
-    events: list[Event]
-    payloads: dict[int, EventPayload]
-    consents: dict[int, Consent]
-    documents: dict[int, Document]
-    attachments: dict[str, Attachment]
-
-    def of_kind(self, *kinds: str) -> list[Event]:
-        return [event for event in self.events if event.kind in kinds]
-
-    def last(self, *kinds: str) -> Event | None:
-        return next(reversed(self.of_kind(*kinds)), None)
-
-
-@transaction.atomic
-def read_record(pk: int) -> Record:
-    application = Application.objects.select_for_update().get(pk=pk)
-    payloads = EventPayload.objects.filter(event__application=application)
-    return Record(
-        application=application,
-        events=list(application.events.all()),
-        payloads={each.pk: each for each in payloads},
-        consents={each.pk: each for each in application.consents.order_by("pk")},
-        documents={each.pk: each for each in application.documents.all()},
-        attachments={str(each.pk): each for each in application.attachments.all()},
-    )
 
 
 def problems(record: Record) -> list[Problem]:
@@ -78,7 +35,7 @@ def problems(record: Record) -> list[Problem]:
     for check in (chain, _state, _documents, *personal):
         try:
             found += check(record)
-        except (AttributeError, KeyError, TypeError, ValueError):
+        except (AttributeError, LookupError, ObjectDoesNotExist, TypeError, ValueError):
             found.append(Problem(check.__name__.strip("_"), "記録の形が壊れていて、読めません。"))
     return found
 
@@ -110,27 +67,7 @@ def chain(record: Record) -> Iterator[Problem]:
 
 
 def _state(record: Record) -> Iterator[Problem]:
-    application = record.application
-    moved, signed = record.last(*lifecycle.MOVES), record.last(EventKind.SIGNED)
-    contract = record.last(
-        EventKind.CONTRACTED, EventKind.RESULT_CORRECTED, EventKind.RESULT_UNDONE
-    )
-    hold = record.last(EventKind.HOLD_SET, EventKind.HOLD_LIFTED)
-    erased = record.last(EventKind.ERASED)
-    began = record.events[0].at if record.events else None
-    expected = {
-        "status": lifecycle.state_after(moved) if moved else Status.SUBMITTED,
-        "submitted_at": began,
-        "status_changed_at": moved.at if moved else began,
-        "edition_id": signed and signed.facts["edition"],
-        "legal_hold": bool(hold and hold.kind == EventKind.HOLD_SET),
-        "erased_at": erased and erased.at,
-    }
-    wrong = [name for name, value in expected.items() if getattr(application, name) != value]
-    for name in ("contract_date", "start_date"):
-        if str(getattr(application, name)) != str(contract and contract.facts.get(name)):
-            wrong.append(name)
-    for name in wrong:
+    for name in columns.wrong_in_application(record):
         yield Problem("state", f"申込の {name} が、履歴と合いません。")
 
 
@@ -147,10 +84,12 @@ def _documents(record: Record) -> Iterator[Problem]:
     for pk in sorted(recorded.keys() | stored.keys()):
         if recorded.get(pk) != stored.get(pk):
             yield Problem("documents", f"書面 {pk} の記録が、履歴と合いません。")
-    turns = record.of_kind(EventKind.DOCUMENT_CANCELLED, EventKind.DOCUMENT_RESTORED)
-    for pk, why in {event.facts["document"]: event.facts.get("why", "") for event in turns}.items():
-        if pk not in record.documents or record.documents[pk].cancelled != why:
-            yield Problem("documents", f"書面 {pk} の交付の取りやめが、履歴と合いません。")
+    for pk, document in record.documents.items():
+        for name in columns.wrong_in_document(record, document):
+            yield Problem("documents", f"書面 {pk} の {name} が、履歴と合いません。")
+    named = {event.facts.get("document") for event in record.events} - {None}
+    for pk in sorted(named - record.documents.keys() - recorded.keys()):
+        yield Problem("documents", f"書面 {pk} の記録がありません。")
     ordered = {(each.consent_id, each.kind) for each in record.documents.values()}
     for pk in record.consents:
         if (pk, Document.Kind.APPLICATION) not in ordered:
@@ -159,8 +98,8 @@ def _documents(record: Record) -> Iterator[Problem]:
 
 def _erasure(record: Record) -> Iterator[Problem]:
     application = record.application
-    columns = (getattr(application, name) for name in ("answers", *copied_columns({})))
-    if record.payloads or record.consents or record.attachments or any(columns):
+    kept = (getattr(application, name) for name in ("answers", *copied_columns({})))
+    if record.payloads or record.consents or record.attachments or any(kept):
         yield Problem("erasure", "消去済みの申込に、個人情報が残っています。")
 
 
@@ -191,6 +130,7 @@ def _is_as_signed(consent: Consent, event: Event) -> bool:
         digest(snapshot) == event.facts["snapshot"]
         and consent.content_hash == snapshot["content_hash"]
         and consent.electronic_delivery == snapshot["electronic_delivery"]
+        and str(consent.draft_id) == event.facts.get("draft", str(consent.draft_id))
         and consent.edition_id == event.facts["edition"]
         and (consent.signed_at, consent.explained_by_id) == (event.at, event.actor_id)
     )
@@ -207,7 +147,8 @@ def _answers(record: Record) -> Iterator[Problem]:
     application = record.application
     answers = application.answers
     wrong = {key for key in {*replayed, *answers} if replayed.get(key) != answers.get(key)}
-    wrong |= {key for key in COPIED_COLUMNS if getattr(application, key) != replayed.get(key, "")}
+    copied = copied_columns(replayed)
+    wrong |= {key for key, value in copied.items() if getattr(application, key) != value}
     if wrong:
         keys = "、".join(sorted(wrong))
         yield Problem("answers", f"申込の内容（{keys}）が、署名と訂正の記録に合いません。")

@@ -199,6 +199,12 @@ def _record_consent(
         "consent": consent.pk,
         "snapshot": digest(snapshot),
         "edition": draft.edition_id,
+        # What the signing put in the application's columns, for `verify_evidence`.
+        "draft": str(draft.pk),
+        "shop": draft.shop_id,
+        "offer": application.offer_id,
+        "request_due": _iso(application.request_due),
+        "cooling_off_until": _iso(application.cooling_off_until),
         # For the dashboard, which outlives the snapshot.
         "unshown": len(agreement.unshown(snapshot)),
         "reading_seconds": snapshot.get("reading_seconds"),
@@ -206,3 +212,7 @@ def _record_consent(
     }
     history.record(application, EventKind.SIGNED, by=staff, at=now, facts=facts)
     return consent
+
+
+def _iso(day: date | None) -> str | None:
+    return day.isoformat() if day else None

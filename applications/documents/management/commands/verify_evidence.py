@@ -1,10 +1,11 @@
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db.models import QuerySet
 
-from applications.documents import verification
+from applications.documents import checkpoints, verification
 from applications.models import Application
 from denki_site.japanese.text import search_key
 
@@ -16,10 +17,19 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("numbers", nargs="*", help="receipt numbers; all if none is given")
+        parser.add_argument(
+            "--checkpoint",
+            type=Path,
+            metavar="FILE",
+            help="also check that all history up to this checkpoint is still there",
+        )
 
-    def handle(self, *args: Any, numbers: list[str], **options: Any) -> None:
+    def handle(
+        self, *args: Any, numbers: list[str], checkpoint: Path | None, **options: Any
+    ) -> None:
         chosen = _chosen(numbers)
-        applications = events = sealed = unmade = faults = 0
+        applications = events = sealed = unmade = 0
+        faults = self._compare_with(Path(checkpoint)) if checkpoint else 0
         for problem in verification.shared_problems():
             self.stdout.write(str(problem))
             faults += 1
@@ -47,6 +57,17 @@ class Command(BaseCommand):
         if faults:
             raise CommandError(f"{faults}件の問題があります。")
         self.stdout.write("問題はありません。")
+
+    def _compare_with(self, file: Path) -> int:
+        try:
+            checkpoint = checkpoints.read(file)
+        except checkpoints.Unreadable as error:
+            raise CommandError(str(error)) from None
+        lost = list(checkpoints.problems(checkpoint))
+        for problem in lost:
+            self.stdout.write(str(problem))
+        self.stdout.write(f"{checkpoints.describe(checkpoint)}と照合しました。")
+        return len(lost)
 
 
 def _chosen(typed: list[str]) -> QuerySet[Application]:
