@@ -116,7 +116,7 @@ def estimate_section(edition: Edition, estimate: Estimate, fee: Fee | None) -> S
             ["手数料を含めた目安", f"{yen(estimate.total + fee.yen)}（税込）"],
         ]
     if edition.fees:
-        rows.append(["お支払い方法の登録まで", edition.until_registered])
+        rows.append(["お支払い方法の登録が済むまで", edition.until_registered])
     if tariff.points and estimate.points is None:
         rows.append([tariff.points.label, "条件を満たさないため、試算に含めていません"])
     blocks.append({"type": "facts", "rows": rows})
@@ -157,6 +157,11 @@ def cooling_off_section(
             {"type": "text", "text": "この書面の内容を十分にお読みください。", "strong": True},
             {"type": "text", "text": deadline, "strong": True},
             *_notice(edition),
+            # The sellers' terms on withdrawing charge for what was used (特定商取引法 9条).
+            {
+                "type": "text",
+                "text": "撤回や料金についてのほかの説明より、この枠の内容が優先します。",
+            },
         ],
     }
 

@@ -109,7 +109,11 @@ def _particulars(application: Application, edition: Edition, *, signed_on: date)
     for group in summary.describe(edition, answers):
         rows += [[row.label, row.text] for row in group.rows if row.key in chosen]
     filled = [row for row in rows if row[1]]
-    return {"title": "ご契約の内容", "blocks": [{"type": "facts", "rows": filled}]}
+    return {
+        "title": "ご契約の内容",
+        "blocks": [{"type": "facts", "rows": filled}],
+        "together": True,
+    }
 
 
 def _cooling_off(edition: Edition, application: Application) -> Section | None:

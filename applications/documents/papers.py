@@ -102,17 +102,21 @@ def _explanation(
         ["担当者", salesperson],
     ]
     yield {"title": "受付", "blocks": [{"type": "facts", "rows": [row for row in rows if row[1]]}]}
-    rest = {section["id"]: section for section in shown["disclosure"]}
-    yield from [rest.pop(name) for name in FIRST if name in rest]
+    yield from (each for name in FIRST for each in shown["disclosure"] if each["id"] == name)
     yield pdf.CONTENTS
     yield shown["application"]
     if "purposes" in shown:
         yield shown["purposes"]
     if "next_steps" in shown:
-        yield shown["next_steps"]
-    first, *others = rest.values()
+        yield _on_one_page(shown["next_steps"])
+    first, *others = (each for each in shown["disclosure"] if each["id"] not in FIRST)
     yield opening_a_part(first, "重要事項説明")
-    yield from others
+    # An estimate's total must not be parted from what it leaves out.
+    yield from (_on_one_page(each) if each["id"] == "estimate" else each for each in others)
+
+
+def _on_one_page(section: Section) -> PrintedSection:
+    return {"title": section["title"], "blocks": section["blocks"], "together": True}
 
 
 def _agreement(

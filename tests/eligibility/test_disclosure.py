@@ -173,4 +173,4 @@ def test_the_price_table_in_force_comes_before_one_that_has_ended():
 def test_an_estimate_with_no_fee_says_what_is_charged_until_the_card_is_registered():
     bill = quote(OKINAWA, {"kwh": 360}, month=date(2026, 12, 1), rates=Rates())
     rows = dict(documents.estimate_section(OKINAWA, bill, None)["blocks"][1]["rows"])
-    assert "110円" in rows["お支払い方法の登録まで"]
+    assert "110円" in rows["お支払い方法の登録が済むまで"]
