@@ -20,7 +20,10 @@ from eligibility.wording import full_date
 # other column in turn, and expect to hear of it.
 UNPROVEN: dict[type[Model], set[str]] = {
     Application: {"version", "claimed_by", "claimed_until"},
-    Document: {"failure", "paper_owed_by", "mail", "mail_attempts", "mail_at"},
+    Document: {
+        *("failure", "paper_owed_by"),
+        *("mail", "mail_attempts", "mail_at", "mail_blame", "mail_reply"),
+    },
     Attachment: {"title", "content_type", "taken_at"},
 }
 # An upgrade from release 1.0.0 cancels documents on these grounds, with no event.
