@@ -9,7 +9,7 @@ from applications import summary
 from applications.errors import InvalidAnswers, Refused, StalePage
 from applications.fields import PrintableField
 from applications.models import Application
-from applications.particulars import Answers, catalogue
+from applications.particulars import Answers, Particular, catalogue
 from applications.particulars.particular import as_answer
 from denki_site.forms import PageForm
 
@@ -21,6 +21,13 @@ def reason_field(label: str, help_text: str = "") -> PrintableField:
     return PrintableField(
         label=label, help_text=help_text, multiline=True, max_length=LONGEST_REASON
     )
+
+
+def asked_of(application: Application) -> list[Particular]:
+    """What can be named as at fault. A box that confirms an address is not an answer."""
+    edition = application.terms
+    asked = (p for p in catalogue(edition).values() if p.asked(edition, application.answers))
+    return [particular for particular in asked if not particular.confirms]
 
 
 class SeenForm(PageForm):

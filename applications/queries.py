@@ -31,10 +31,24 @@ def supply_has_started(today: date) -> Q:
     return Q(status=Status.CONTRACTED, start_date__lte=today)
 
 
-def supply_point_is_taken(supply_point: str, *, today: date, apart_from: int | None) -> bool:
+def live_at(supply_point: str, *, today: date, apart_from: int | None) -> QuerySet[Application]:
     live = Application.objects.filter(supply_point=supply_point, is_live=True)
     others = live.exclude(pk=apart_from) if apart_from else live
-    return bool(supply_point) and others.exclude(supply_has_started(today)).exists()
+    return others.exclude(supply_has_started(today)) if supply_point else others.none()
+
+
+def supply_point_is_taken(supply_point: str, *, today: date, apart_from: int | None) -> bool:
+    return live_at(supply_point, today=today, apart_from=apart_from).exists()
+
+
+def supplied_to_another(application: Application, *, today: date) -> Application | None:
+    """An earlier contract at its supply point in another name: the last tenant's, or a slip."""
+    if not (application.supply_point and application.is_live):
+        return None
+    same_point = Application.objects.filter(supply_point=application.supply_point)
+    return (
+        same_point.filter(supply_has_started(today)).exclude(name_key=application.name_key).last()
+    )
 
 
 def photographs_for(draft: Draft, answers: Answers) -> list[Attachment]:

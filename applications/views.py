@@ -46,6 +46,8 @@ class EndingForm(SeenForm):
         required=False,
     )
     reason = PrintableField(label="理由と、お申し出の方法", multiline=True, max_length=500)
+    # A page of release 1.0.0 lacks this, and its date is dropped from a withdrawal as it was then.
+    checks_kind = forms.BooleanField(widget=forms.HiddenInput, required=False, initial=True)
     warned = forms.BooleanField(label="切替が止められない場合があることを、お客さまに伝えた")
 
     def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
@@ -65,6 +67,13 @@ class EndingForm(SeenForm):
     def clean(self) -> None:
         if self.is_cooling_off and self.cleaned_data.get("notice_sent_on", True) is None:
             self.add_error("notice_sent_on", "通知を出した日を入力してください。")
+        given = self.cleaned_data
+        if given["checks_kind"] and given.get("notice_sent_on") and not self.is_cooling_off:
+            self.add_error(
+                "notice_sent_on",
+                "通知を出した日が入っています。クーリング・オフであれば種類を選び直し、"
+                "撤回であればこの欄を空にしてください。",
+            )
 
 
 def photograph_response(attachment: Attachment) -> FileResponse:

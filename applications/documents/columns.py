@@ -8,7 +8,7 @@ from django.db.models import Model
 from django.utils.timezone import make_aware
 
 from applications import lifecycle
-from applications.documents.models import VOID, Document
+from applications.documents.models import Document
 from applications.documents.records import Record
 from applications.models import Application, Attachment, Event, EventKind, Status, Visit
 from denki_site.accounts.models import Shop
@@ -158,15 +158,13 @@ def _orders(record: Record, kind: str) -> Iterator[tuple[datetime, int]]:
 
 
 def _replaced(record: Record, document: Document) -> int | None:
-    """The last one before it that was sealed and then made void."""
-    sealed, replaced = set(), None
-    for event in record.of_kind(EventKind.DOCUMENT_SEALED, EventKind.DOCUMENT_CANCELLED):
-        pk = event.facts["document"]
-        if event.kind == EventKind.DOCUMENT_SEALED:
-            sealed.add(pk)
-        elif pk in sealed and pk < document.pk and event.facts["why"] in VOID:
-            replaced = pk
-    return replaced
+    """The last one before it that was made void when the customer may have had it."""
+    voided = [
+        event.facts["document"]
+        for event in record.of_kind(EventKind.DOCUMENT_CANCELLED)
+        if event.facts.get("received") and event.facts["document"] < document.pk
+    ]
+    return voided[-1] if voided else None
 
 
 def _handed_at(event: Event) -> datetime | None:

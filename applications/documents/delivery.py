@@ -1,5 +1,7 @@
 """How each document reaches its customer: by the link, or else on paper."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 
 from django.db.models import QuerySet
@@ -7,7 +9,7 @@ from django.utils.timezone import localdate, make_aware
 
 from applications import history
 from applications.documents import links, queries, tasks
-from applications.documents.models import Document, Link
+from applications.documents.models import VOID, Document, Link
 from applications.errors import Refused
 from applications.locks import holding
 from applications.models import Application, EventKind
@@ -36,6 +38,38 @@ def dispatch(*, document: Document, link: Link | None, by: User | None, now: dat
         tasks.send_mail.enqueue(document.pk)
 
 
+def order_contract(*, application: Application, now: datetime) -> Document:
+    document = Document.objects.create(
+        application=application,
+        consent=application.consent,
+        kind=Document.Kind.CONTRACT,
+        ordered_at=now,
+        replaces_id=queries.last_voided(application),
+    )
+    tasks.make_document.enqueue(document.pk)
+    dispatch(document=document, link=links.current(application), by=None, now=now)
+    return document
+
+
+def readdress(*, application: Application, by: User | None, now: datetime) -> None:
+    """A paper goes to the address printed in it, so one with an old address is issued again."""
+    owed = queries.in_force(application).filter(kind=Document.Kind.CONTRACT)
+    old = owed.exclude(paper_owed_by="").first()
+    if old and queries.has_moved_since_the_contract_document(application):
+        cancel(document=old, why=Document.Cancelled.CORRECTED, by=by, now=now)
+        new = order_contract(application=application, now=now)
+        new.paper_owed_by = old.paper_owed_by
+        new.save(update_fields=["paper_owed_by"])
+
+
+@contextmanager
+def _rerouting(application: Application, by: User | None, now: datetime) -> Iterator[None]:
+    """`holding`, for whatever may leave a paper owed."""
+    with holding(application):
+        yield
+        readdress(application=application, by=by, now=now)
+
+
 def cancel_mail(documents: QuerySet[Document]) -> None:
     unsent = documents.filter(mail__in=[Document.Mail.QUEUED, Document.Mail.FAILED])
     unsent.update(mail="", mail_at=None)
@@ -46,9 +80,10 @@ def cancel(
 ) -> None:
     """Stop whatever is still to go, inside the caller's transaction."""
     row = Document.objects.filter(pk=document.pk)
+    facts = {"received": queries.may_be_with_the_customer(document)} if why in VOID else {}
     cancel_mail(row)
     row.update(cancelled=why, paper_owed_by="")
-    _note(document, EventKind.DOCUMENT_CANCELLED, by, now, reason, why=why)
+    _note(document, EventKind.DOCUMENT_CANCELLED, by, now, reason, why=why, **facts)
 
 
 def restore(*, document: Document, by: User | None, now: datetime, reason: str = "") -> None:
@@ -77,7 +112,7 @@ def waive(*, document: Document, reason: str, by: User, now: datetime) -> None:
 def owe_again(*, document: Document, reason: str, by: User, now: datetime) -> None:
     """Undo a waiver, or the record of a paper that in truth never reached the customer."""
     application = document.application
-    with holding(application):
+    with _rerouting(application, by, now):
         document.refresh_from_db()
         if not (by.works_in_back_office and queries.can_be_owed_again(document)):
             raise Refused("この書面には、やり直せる交付がありません。")
@@ -114,8 +149,36 @@ def confirm_paper(
         _note(document, EventKind.PAPER_HANDED, by, now, "", **facts)
 
 
+def confirm_posted(
+    *, documents: Iterable[Document], by: User, now: datetime
+) -> dict[Document, str]:
+    """Record each that was printed and still stands, and say why each of the others was left."""
+    left = {}
+    for document in documents:
+        try:
+            with holding(document.application):
+                document.refresh_from_db()
+                if document.cancelled and not document.paper_handed_at:
+                    state = "無効になった" if document.is_void else "交付を取りやめた"
+                    raise Refused(
+                        f"{state}書面です（{document.get_cancelled_display()}）。"
+                        "印刷したものは、発送せずに破棄してください。"
+                    )
+                if not queries.was_downloaded(document):
+                    raise Refused("まだ印刷されていません。")
+                confirm_paper(document=document, by=by, now=now)
+        except Refused as refusal:
+            left[document] = str(refusal)
+    return left
+
+
 def _note(
-    document: Document, kind: EventKind, by: User | None, now: datetime, reason: str, **facts: str
+    document: Document,
+    kind: EventKind,
+    by: User | None,
+    now: datetime,
+    reason: str,
+    **facts: object,
 ) -> None:
     history.record(
         document.application,
@@ -157,7 +220,7 @@ def resend_all(*, by: User, now: datetime) -> tuple[int, int]:
 
 
 def reissue_link(*, application: Application, by: User, now: datetime) -> None:
-    with holding(application):
+    with _rerouting(application, by, now):
         if not queries.takes_electronic_delivery(application):
             raise Refused(NO_CONSENT)
         link = links.issue(application=application, by=by, now=now)
@@ -169,23 +232,23 @@ def follow_email(*, application: Application, by: User, now: datetime) -> None:
     """After a change of address. A mail that has gone may be with a stranger, so its link ends."""
     if not (link := links.current(application)):
         return
-    mailed = application.events.filter(kind__in=[EventKind.MAIL_SENT, EventKind.LINK_ISSUED])
-    has_gone = mailed.values_list("kind", flat=True).last() == EventKind.MAIL_SENT
-    if is_replaced := has_gone and "email" in application.answers:
+    if has_gone := queries.link_was_mailed(application):
         link = links.issue(application=application, by=by, now=now)
     for document in queries.in_force(application):
-        if is_replaced or not document.has_arrived:
+        if has_gone or not document.has_arrived:
             dispatch(document=document, link=link, by=None, now=now)
+    if "email" not in application.answers:
+        _owe_paper(application, None, even_if_opened=has_gone)
 
 
 def revoke_link(*, application: Application, by: User, now: datetime) -> None:
-    with holding(application):
+    with _rerouting(application, by, now):
         _close_link(application, "staff", by, now)
 
 
 def withdraw_consent(*, application: Application, by: User, now: datetime) -> None:
     """電気事業法施行令 2条 ②: once the customer says so, nothing more goes electronically."""
-    with holding(application):
+    with _rerouting(application, by, now):
         if not queries.takes_electronic_delivery(application):
             raise Refused("この申込の書面は、すでに紙でお渡しすることになっています。")
         history.record(application, EventKind.DELIVERY_WITHDRAWN, by=by, at=now)
@@ -195,7 +258,7 @@ def withdraw_consent(*, application: Application, by: User, now: datetime) -> No
 def check_birth_date(*, link: Link, given: date, now: datetime) -> bool:
     """Guesses are taken one at a time, and the last wrong one closes the link."""
     application = link.application
-    with holding(application):
+    with _rerouting(application, None, now):
         link.refresh_from_db()
         if link.revoked_at:
             return False
@@ -230,6 +293,10 @@ def _close_link(
 ) -> None:
     links.revoke(application=application, why=why, by=by, now=now)
     cancel_mail(application.documents.all())
+    _owe_paper(application, by, even_if_opened=even_if_opened)
+
+
+def _owe_paper(application: Application, by: User | None, *, even_if_opened: bool) -> None:
     for document in queries.in_force(application).filter(paper_handed_at=None, paper_owed_by=""):
         if even_if_opened or not document.opened_at:
             document.paper_owed_by = _sender(document, by)

@@ -40,18 +40,8 @@ def order_signed_application(*, consent: Consent, now: datetime) -> None:
 
 
 def order_contract_document(*, application: Application, now: datetime) -> None:
-    if not application.terms.issues_contract_document:
-        return
-    void = _contract_documents(application).filter(cancelled__in=VOID)
-    document = Document.objects.create(
-        application=application,
-        consent=application.consent,
-        kind=Document.Kind.CONTRACT,
-        ordered_at=now,
-        replaces=void.exclude(sha256="").last(),
-    )
-    tasks.make_document.enqueue(document.pk)
-    delivery.dispatch(document=document, link=links.current(application), by=None, now=now)
+    if application.terms.issues_contract_document:
+        delivery.order_contract(application=application, now=now)
 
 
 def cancel_contract_document(
@@ -72,6 +62,7 @@ def correct_contract_document(*, application: Application, by: User | None, now:
 def restore_contract_document(*, application: Application, by: User | None, now: datetime) -> None:
     for document in _contract_documents(application).filter(cancelled=Document.Cancelled.ENDED):
         delivery.restore(document=document, by=by, now=now)
+    delivery.readdress(application=application, by=by, now=now)
 
 
 def _contract_documents(application: Application) -> QuerySet[Document]:

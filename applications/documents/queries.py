@@ -2,11 +2,12 @@
 
 from datetime import timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from applications.documents.models import UNWANTED, Document
-from applications.models import Application, EventKind, Status
+from applications.models import Application, Event, EventKind, Status
+from applications.particulars import ADDRESS_KEYS
 from denki_site.accounts.models import Shop
 
 # Work that has waited this long is shown with the failures: the worker may not be running.
@@ -56,6 +57,55 @@ def can_be_owed_again(document: Document) -> bool:
 def was_downloaded(document: Document) -> bool:
     downloads = document.application.events.filter(kind=EventKind.DOWNLOADED)
     return downloads.filter(facts__document=document.pk).exists()
+
+
+def link_was_mailed(application: Application) -> bool:
+    """Whether a mail with the present link has gone, or may have."""
+    unconfirmed = Q(kind=EventKind.MAIL_FAILED, facts__why="unconfirmed")
+    turns = application.events.filter(
+        Q(kind__in=[EventKind.MAIL_SENT, EventKind.LINK_ISSUED]) | unconfirmed
+    )
+    return turns.values_list("kind", flat=True).last() not in (None, EventKind.LINK_ISSUED)
+
+
+def may_be_with_the_customer(document: Document) -> bool:
+    """One that has been printed may be in the post, unless it has since come back."""
+    events = document.application.events.filter(facts__document=document.pk)
+    kinds = list(events.values_list("kind", flat=True))
+    on_paper = (EventKind.DOWNLOADED, EventKind.PAPER_HANDED, EventKind.PAPER_OWED_AGAIN)
+    paper = [kind for kind in kinds if kind in on_paper]
+    is_out = bool(paper) and paper[-1] != EventKind.PAPER_OWED_AGAIN
+    is_online = EventKind.MAIL_SENT in kinds or EventKind.COPY_OPENED in kinds
+    return EventKind.DOCUMENT_SEALED in kinds and (is_out or is_online)
+
+
+def voidings(application: Application) -> QuerySet[Event]:
+    """Of the documents that the customer may have."""
+    cancellations = application.events.filter(kind=EventKind.DOCUMENT_CANCELLED)
+    return cancellations.filter(facts__received=True)
+
+
+def last_voided(application: Application) -> int | None:
+    event = voidings(application).last()
+    return event.facts["document"] if event else None
+
+
+def has_moved_since_the_contract_document(application: Application) -> bool:
+    """Whether the postal address has been amended since the present one was ordered."""
+    replaced = Q(kind=EventKind.DOCUMENT_CANCELLED, facts__why=Document.Cancelled.CORRECTED)
+    ordered = application.events.filter(Q(kind=EventKind.CONTRACTED) | replaced).last()
+    amendments = application.events.filter(
+        kind=EventKind.AMENDED, sequence__gt=ordered.sequence if ordered else 0
+    )
+    return any(set(each.facts["fields"]) & set(ADDRESS_KEYS) for each in amendments)
+
+
+def lacking_supply_point() -> QuerySet[Application]:
+    """Move-ins whose 契約締結後書面 is without this required item (施行規則 3条の13)."""
+    contracts = Document.objects.filter(application=OuterRef("pk"), kind=Document.Kind.CONTRACT)
+    return Application.objects.filter(
+        Exists(contracts), status=Status.CONTRACTED, supply_point="", erased_at=None
+    )
 
 
 def unmade() -> QuerySet[Document]:

@@ -7,8 +7,7 @@ from typing import Any
 from django.utils.timezone import localdate
 
 from applications import checks, history, lifecycle, summary
-from applications.documents import delivery, issuing, queries
-from applications.documents.models import Document
+from applications.documents import delivery, issuing
 from applications.errors import InvalidAnswers, Refused
 from applications.models import Application, Draft, EventKind, Status
 from applications.operations.answers import claiming_supply_point, raise_flags
@@ -47,7 +46,8 @@ def apply(
     if faults := {k: text for k, text in faults.items() if not _is_kept_place(k, before, answers)}:
         raise InvalidAnswers(faults)
     application.set_answers(answers)
-    with claiming_supply_point(application, today=localdate(now)):
+    in_the_office = by is None or by.works_in_back_office
+    with claiming_supply_point(application, today=localdate(now), naming_rival=in_the_office):
         application.save()
     is_contact = {key.removeprefix("supply_") for key in keys} <= {*CONTACT_KEYS, "same"}
     if application.status in lifecycle.UNDECIDED or (
@@ -119,10 +119,6 @@ def carried_into(draft: Draft, answers: Answers) -> Answers:
 def redirect_deliveries(application: Application, keys: list[str], by: User, now: datetime) -> None:
     if "email" in keys:
         delivery.follow_email(application=application, by=by, now=now)
-    if application.status != Status.CONTRACTED:
-        return
-    # The document prints both, and one that is still to be posted goes to the address in it.
-    contract = queries.in_force(application).filter(kind=Document.Kind.CONTRACT)
-    is_misaddressed = set(keys) & set(ADDRESS_KEYS) and contract.exclude(paper_owed_by="").exists()
-    if "supply_point" in keys or is_misaddressed:
+    if application.status == Status.CONTRACTED and "supply_point" in keys:
         issuing.correct_contract_document(application=application, by=by, now=now)
+    delivery.readdress(application=application, by=by, now=now)

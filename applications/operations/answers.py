@@ -14,6 +14,17 @@ from eligibility.edition import Edition
 from eligibility.precheck import Outcome, decide
 
 
+class TakenByRival(SupplyPointTaken):
+    """For the back office, which may see the other application."""
+
+    def __init__(self, rival: Application) -> None:
+        message = (
+            "この供給地点特定番号では、すでに別のお申し込みが進んでいます"
+            f"（受付番号 {rival}）。両方の番号をお確かめください。"
+        )
+        InvalidAnswers.__init__(self, {"supply_point": message})
+
+
 def require_acceptable(edition: Edition, answers: Answers, *, today: date) -> None:
     """Decide everything again, whatever the pages let through."""
     verdict = decide(edition, answers)
@@ -26,7 +37,9 @@ def require_acceptable(edition: Edition, answers: Answers, *, today: date) -> No
 
 
 @contextmanager
-def claiming_supply_point(application: Application, *, today: date) -> Iterator[None]:
+def claiming_supply_point(
+    application: Application, *, today: date, naming_rival: bool = False
+) -> Iterator[None]:
     """Save inside this, and the database settles a race between two shops."""
     point = application.supply_point
     if point:
@@ -36,8 +49,8 @@ def claiming_supply_point(application: Application, *, today: date) -> Iterator[
         with transaction.atomic():
             yield
     except IntegrityError as error:
-        if queries.supply_point_is_taken(point, today=today, apart_from=application.pk):
-            raise SupplyPointTaken from error
+        if rival := queries.live_at(point, today=today, apart_from=application.pk).first():
+            raise (TakenByRival(rival) if naming_rival else SupplyPointTaken()) from error
         raise
 
 
@@ -61,12 +74,11 @@ def revive(application: Application, *, today: date) -> None:
     """Take the supply point back, if it is still free. The application is saved."""
     if application.is_live:
         return
-    if queries.supply_point_is_taken(
-        application.supply_point, today=today, apart_from=application.pk
-    ):
+    rivals = queries.live_at(application.supply_point, today=today, apart_from=application.pk)
+    if rival := rivals.first():
         raise Refused(
-            "同じ供給地点特定番号で、別のお申し込みが進んでいます。"
-            "その番号で検索し、どちらを進めるかをお客さまにお確かめください。"
+            f"同じ供給地点特定番号で、別のお申し込みが進んでいます（受付番号 {rival}）。"
+            "どちらを進めるかをお客さまにお確かめください。"
         )
     application.is_live = True
     with claiming_supply_point(application, today=today):

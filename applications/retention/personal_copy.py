@@ -106,7 +106,7 @@ def _history(application: Application, first: Consent, with_notes: bool) -> Sect
             f"{each['label']}：{each['before'] or '（なし）'} → {each['after'] or '（なし）'}"
             for each in line.changes
         )
-        parts = [str(event), *line.details, *changes, line.reason]
+        parts = [line.title, *line.details, *changes, line.reason]
         rows.append([_moment(event.at), "\n".join(filter(None, parts))])
     return {"id": "history", "title": "お手続きの履歴", "blocks": [{"type": "facts", "rows": rows}]}
 

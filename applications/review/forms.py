@@ -5,23 +5,24 @@ from django import forms
 
 from applications import lifecycle, summary
 from applications.fields import PrintableField, TypedField
-from applications.forms import LONGEST_REASON, VERSION, AnswersForm, SeenForm, reason_field
+from applications.forms import (
+    LONGEST_REASON,
+    VERSION,
+    AnswersForm,
+    SeenForm,
+    asked_of,
+    reason_field,
+)
 from applications.models import Application, Attachment
 from applications.operations.amendments import CONTACT_KEYS
 from applications.operations.corrections import amendable
-from applications.particulars import ADDRESS_KEYS, Answers, Particular, catalogue
+from applications.particulars import ADDRESS_KEYS, Answers, Particular
 from applications.review import search
 from applications.review.queue import PAGE_SIZE
 from denki_site.forms import PageForm
 
 # What a bill is checked for, and so the usual faults.
 USUAL_FAULTS = (Attachment.BILL, "bill_name", "supply_point", "customer_number")
-
-
-def _asked(application: Application) -> list[Particular]:
-    edition = application.terms
-    asked = (p for p in catalogue(edition).values() if p.asked(edition, application.answers))
-    return [particular for particular in asked if not particular.confirms]
 
 
 class SearchField(TypedField):
@@ -88,7 +89,7 @@ class ReturnForm(SeenForm):
 
     def __init__(self, application: Application, *args: Any, **kwargs: Any) -> None:
         super().__init__(application, *args, **kwargs)
-        edition, asked = application.terms, _asked(application)
+        edition, asked = application.terms, asked_of(application)
         self.particulars = {particular.key: particular for particular in asked}
         keys = [Attachment.BILL] if "bill_name" in self.particulars else []
         faults = self.fields["faults"]

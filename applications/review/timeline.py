@@ -26,6 +26,10 @@ _DATES = {
     "notice_sent_on": "通知の発信日",
     "received_on": "お受け取りの日",
 }
+_VOIDINGS = {
+    Document.Cancelled.CORRECTED: "書面の差し替え",
+    Document.Cancelled.MISTAKEN: "書面の無効",
+}
 _MARKS = {
     "request_had_gone": "切替申請を送ったあとのお申し出",
     "in_cooling_off": "クーリング・オフの期間中に申請",
@@ -39,6 +43,15 @@ class Line:
     details: list[str]
     reason: str
     changes: list[dict[str, Any]]
+
+    @property
+    def title(self) -> str:
+        kind, facts = self.event.kind, self.event.facts
+        if kind == EventKind.RETURNED and facts["from"] == Status.SWITCH_REQUESTED:
+            return "不成立の結果"
+        if kind == EventKind.DOCUMENT_CANCELLED and facts["why"] in _VOIDINGS:
+            return _VOIDINGS[facts["why"]]
+        return str(self.event)
 
 
 def story(application: Application) -> list[Line]:
@@ -120,7 +133,7 @@ def _details(event: Event, edition: Edition) -> list[str]:
         details.append(facts["title"])
     if event.kind == EventKind.RETURNED:
         if facts["from"] == Status.SWITCH_REQUESTED:
-            details.append("切替申請のあとの差し戻し")
+            details.append("電力会社が受理せず、店舗へ差し戻し")
         if facts["fields"]:
             labels = (label_of(edition, key) for key in facts["fields"])
             details.append(f"直す項目：{'、'.join(labels)}")

@@ -130,6 +130,9 @@ def test_a_wrong_batch_is_thinned_and_cancelled_and_later_changes_follow_it(
     office.goto(batch)
     sent = [row["受付番号"] for row in downloaded(office, "xlsx")]
     assert (len(sent), early_leaver.number in sent) == (4, False)
+    sees(office, "5件のうち1件は")
+    expect(office.get_by_text("この便を取り消す")).to_have_count(0)
+    audit(office, "mend-batch-sent")
 
     withdraw(office, late_leaver)
     office.goto(url(moving, "amend"))

@@ -18,6 +18,7 @@ from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import submitted
 
 PAGE = 50
+NONE_CHOSEN = "まだお渡ししていない書面を、一覧から1件以上選んでください。"
 
 
 @back_office_only
@@ -60,7 +61,9 @@ def retry(request: SignedInRequest) -> HttpResponse:
 @require_POST
 def print_batch(request: SignedInRequest) -> HttpResponse:
     try:
-        content = printing.stack(documents=_chosen(request), by=request.user)
+        if not (documents := _ticked(request, queries.owed_on_paper())):
+            raise Refused(NONE_CHOSEN)
+        content = printing.stack(documents=documents, by=request.user)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("documents:outstanding")
@@ -70,20 +73,14 @@ def print_batch(request: SignedInRequest) -> HttpResponse:
 @back_office_only
 @require_POST
 def confirm_batch(request: SignedInRequest) -> HttpResponse:
-    confirmed = 0
-    try:
-        for document in _chosen(request):
-            # Every row starts ticked.
-            if not queries.was_downloaded(document):
-                raise Refused(
-                    f"受付番号 {document.application} の{document}は、まだ印刷されていません。"
-                )
-            delivery.confirm_paper(document=document, by=request.user, now=timezone.now())
-            confirmed += 1
-    except Refused as refusal:
-        messages.error(request, str(refusal))
-    if confirmed:
+    if not (documents := _ticked(request, Document.objects.all())):
+        messages.error(request, NONE_CHOSEN)
+    left = delivery.confirm_posted(documents=documents, by=request.user, now=timezone.now())
+    if confirmed := len(documents) - len(left):
         messages.success(request, f"{confirmed}件を、紙でお渡し済みとして記録しました。")
+    for document, why in left.items():
+        name = f"受付番号 {document.application} の{document}"
+        messages.error(request, f"{name}は、記録していません。{why}")
     return redirect("documents:outstanding")
 
 
@@ -107,10 +104,8 @@ def _page(documents: QuerySet[Document], number: str | None) -> object:
     return Paginator(rows.order_by("ordered_at", "pk"), PAGE).get_page(number)
 
 
-def _chosen(request: SignedInRequest) -> list[Document]:
+def _ticked(request: SignedInRequest, among: QuerySet[Document]) -> list[Document]:
     given = request.POST.getlist("document")[:PAGE]
     pks = [pk for pk in given if pk.isascii() and pk.isdigit() and len(pk) < 19]
-    documents = queries.owed_on_paper().filter(pk__in=pks).select_related("application")
-    if not documents:
-        raise Refused("まだお渡ししていない書面を、一覧から1件以上選んでください。")
+    documents = among.filter(pk__in=pks).select_related("application")
     return list(documents.order_by("ordered_at", "pk"))

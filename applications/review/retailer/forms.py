@@ -8,10 +8,10 @@ from django.http import QueryDict
 
 from applications import summary
 from applications.fields import JapaneseDateField, SupplyPointField
-from applications.forms import VERSION, SeenForm, reason_field
+from applications.forms import VERSION, SeenForm, asked_of, reason_field
 from applications.hashing import digest
 from applications.models import Application, Status
-from applications.particulars import Part, catalogue
+from applications.particulars import Part
 from applications.particulars.own import is_move_in
 from applications.review.retailer.files import Format
 from applications.review.retailer.queries import MOST_IN_A_BATCH
@@ -138,7 +138,6 @@ class RefusalForm(SeenForm):
 
 
 def _correctable(application: Application) -> Iterator[tuple[str, str]]:
-    edition = application.terms
-    for key, particular in catalogue(edition).items():
-        if particular.part in CHECKED_PARTS and particular.asked(edition, application.answers):
-            yield key, particular.label
+    for particular in asked_of(application):
+        if particular.part in CHECKED_PARTS:
+            yield particular.key, particular.label

@@ -41,7 +41,7 @@ class Waiting:
 
     @property
     def later(self) -> int:
-        return self.count - self.due
+        return self.count - self.due - len(self.cooling)
 
     @property
     def ready_or_early(self) -> list[Application]:
@@ -88,6 +88,9 @@ def _sort_out(group: Waiting, approved: QuerySet[Application], today: date) -> N
     for each in listed:
         if (period := periods.get(each.pk)) and period.covers(today):
             group.cooling.append((each, period))
+            # No button takes it by its day, so it is not counted by its day.
+            group.due -= not each.request_due or each.request_due <= today
+            group.overdue -= bool(each.request_due and each.request_due < today)
         elif each.request_due and each.request_due > today:
             group.early.append(each)
         else:

@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from applications import lifecycle
+from applications import lifecycle, queries
 from applications.documents import cooling_off
 from applications.documents.papers import match_code
 from applications.errors import Refused
@@ -90,6 +90,7 @@ def _facts(application: Application, now: datetime) -> dict[str, Any]:
         "notes": [line for line in story if line.event.kind == EventKind.NOTED],
         "from_the_shop": timeline.from_the_shop(story),
         "period": cooling_off.period(application),
+        "supplied_to_another": queries.supplied_to_another(application, today=today),
         "outcomes": timeline.outcomes(story),
         "standing": timeline.standing(application, story),
         "accesses": timeline.accesses(application),

@@ -1,7 +1,12 @@
 """Deliveries follow what becomes of the application."""
 
-from django.urls import reverse
+import io
 
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from applications.documents import delivery, downloads, links
 from tests.applications.documents.helpers import (
     EMAIL,
     badge,
@@ -82,3 +87,111 @@ def test_a_document_still_to_be_posted_goes_to_the_new_address(issue, reviewer, 
     [owed] = application.documents.exclude(paper_owed_by="")
     assert "牧港8-88-8" in text_of(content(owed))
     assert "牧港8-88-8" in sign_in(reviewer).get(reverse("documents:outstanding")).text
+
+
+def test_clearing_a_mail_address_ends_its_link_and_leaves_both_papers_owed(issue, reviewer, client):
+    application = issue(email=EMAIL)
+    contract = form_contract(application, reviewer)
+    work()
+    stranger, old_link = phone_for(application), link_path(application)
+    stranger.get(f"{old_link}{contract.pk}.pdf")
+
+    steps.amend(application, reviewer, email="")
+
+    assert stranger.get(old_link).status_code == 404
+    assert badge() == {"to_post": 2}
+    assert run("verify_evidence")[1]
+
+
+def test_an_address_cleared_by_mistake_gets_the_documents_once_it_is_back(
+    issue, reviewer, mailoutbox
+):
+    application = issue(email=EMAIL)
+    work()
+    for address in ("", EMAIL):
+        steps.amend(application, reviewer, email=address)
+    work()
+
+    assert link_path(application) in mailoutbox[-1].body
+    assert badge() == {}
+
+
+@pytest.mark.parametrize(
+    "route", ["returned", "waived", "reopened", "to_paper", "stopped", "locked"]
+)
+def test_a_paper_that_becomes_owed_after_a_move_has_the_new_address(issue, reviewer, route):
+    is_mailed = route in ("to_paper", "stopped", "locked")
+    application = issue(email=EMAIL if is_mailed else "")
+    first = form_contract(application, reviewer)
+    work()
+    acting = {"by": reviewer, "now": timezone.now()}
+    if route == "returned":
+        delivery.confirm_paper(document=first, **acting)
+    elif route == "waived":
+        delivery.waive(document=first, reason="辞退", **acting)
+    elif route == "reopened":
+        steps.withdraw(application)
+
+    steps.amend(application, reviewer, address="沖縄県浦添市牧港8-88-8")
+    if route in ("returned", "waived"):
+        delivery.owe_again(document=first, reason="宛先不明", **acting)
+    elif route == "reopened":
+        steps.undo(application, reviewer)
+    elif route == "to_paper":
+        delivery.withdraw_consent(application=application, **acting)
+    elif route == "stopped":
+        delivery.revoke_link(application=application, **acting)
+    else:
+        link = links.current(application)
+        for _ in range(links.ATTEMPTS):
+            delivery.check_birth_date(link=link, given=steps.today(), now=timezone.now())
+
+    [owed] = application.documents.filter(kind="contract").exclude(paper_owed_by="")
+    assert "牧港8-88-8" in text_of(content(owed))
+    # Only a paper that the customer may have is spoken of.
+    assert owed.replaces == (first if is_mailed else None)
+    assert run("verify_evidence")[1]
+
+
+def test_a_paper_that_comes_back_from_an_unchanged_address_is_sent_as_it_is(issue, reviewer):
+    application = issue()
+    first = form_contract(application, reviewer)
+    steps.amend(application, reviewer, address="沖縄県浦添市牧港8-88-8")
+    work()
+    acting = {"document": application.documents.last(), "by": reviewer, "now": timezone.now()}
+
+    delivery.confirm_paper(**acting)
+    delivery.owe_again(reason="記録の誤り", **acting)
+
+    assert list(application.documents.filter(kind="contract")) == [first, acting["document"]]
+
+
+def test_a_printed_sheet_that_has_become_void_is_named_and_not_recorded(issue, reviewer, sign_in):
+    moved, usual, desk = issue(), issue(), sign_in(reviewer)
+    ticked = {"document": [form_contract(each, reviewer).pk for each in (moved, usual)]}
+    desk.post(reverse("documents:print_batch"), ticked)
+    steps.amend(moved, reviewer, address="沖縄県浦添市牧港8-88-8")
+
+    for _ in range(2):
+        page = desk.post(reverse("documents:confirm_batch"), ticked, follow=True)
+        done, left = map(str, page.context["messages"])
+        assert done.startswith("1件")
+        assert str(moved) in left
+        assert "破棄してください" in left
+    assert usual.events.filter(kind="paper_handed").count() == 1
+    assert badge() == {"to_post": 1}
+
+
+def test_a_void_document_is_marked_for_the_customer_and_in_the_check(issue, reviewer, sign_in):
+    application, desk = issue(email=EMAIL), sign_in(reviewer)
+    first = form_contract(application, reviewer)
+    work()
+    phone = phone_for(application)
+    phone.get(f"{link_path(application)}{first.pk}.pdf")
+    first.refresh_from_db()
+    file = io.BytesIO(downloads.fetch(first, by=reviewer))
+
+    steps.undo(application, reviewer)
+
+    assert "誤ってお知らせしたもので、無効です" in phone.get(link_path(application)).text
+    assert "今は無効です" in desk.post(reverse("documents:check"), {"file": file}).text

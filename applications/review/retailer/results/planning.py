@@ -30,6 +30,9 @@ from denki_site.spreadsheets import RowError, RowErrors
 
 CHANGES = (Effect.CONTRACT, Effect.RETURN, Effect.CORRECT)
 NO_SUPPLY_POINT = "供給地点特定番号がありません。契約締結後書面に必要な項目です。"
+VOIDS_THE_DOCUMENT = (
+    "契約締結後書面が無効になります。お届け済みであれば、お客さまへの連絡が必要です。"
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,12 @@ class Plan:
     @property
     def doubtful(self) -> list[Step]:
         return [step for step in self.changes if step.doubts]
+
+    @property
+    def remarkable(self) -> list[Step]:
+        """All but the first results that raise no doubt, and those already on record."""
+        unusual = (Effect.PASS_OVER, Effect.CORRECT)
+        return [step for step in self.steps if step.doubts or step.ruling.effect in unusual]
 
     @property
     def summary(self) -> str:
@@ -166,17 +175,17 @@ class _Applications:
         last = sendings[-1]
         if ruling.effect == Effect.CORRECT:
             _require_correctable(result, application)
-        doubts = (
-            doubts_about(answer, application, last, supply_point=point)
-            if isinstance(answer, Acceptance)
-            else {}
-        )
+        doubts = [result.doubt] if result.doubt else []
+        if isinstance(answer, Acceptance):
+            doubts += doubts_about(answer, application, last, supply_point=point).values()
+        elif application.status == Status.CONTRACTED and application.terms.issues_contract_document:
+            doubts.append(VOIDS_THE_DOCUMENT)
         return Step(
             replace(pinned, batch=last.batch, seen_version=application.version),
             ruling,
             application.pk,
             application.name,
-            tuple(doubts.values()),
+            tuple(doubts),
             described(last.answer) if last.answer else "",
         )
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO, Any
 
 from django.core.exceptions import ValidationError
@@ -51,6 +51,8 @@ class Result:
     batch: int | None = None
     # The version of the application that a preview showed.
     seen_version: int | None = None
+    # What else the row says that belongs to the opposite result.
+    doubt: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,17 @@ class _RowReader:
                 answer = Refusal(cell("reason"))
         if problems or answer is None:
             raise ValueError(" ".join(problems))
-        return Result(row.number, answer, number or "", supply_point or "", batch)
+        doubt = self._doubt(row, answer)
+        return Result(row.number, answer, number or "", supply_point or "", batch, doubt=doubt)
+
+    def _doubt(self, row: Row, answer: Answer) -> str:
+        cells = row.cells
+        if isinstance(answer, Acceptance) and cells["reason"]:
+            reason = " ".join(cells["reason"].split())[:40]
+            return f"成立の行に、{self.names['reason']}（{reason}）が入っています。"
+        if isinstance(answer, Refusal) and (cells["contract_date"] or cells["start_date"]):
+            return "不成立の行に、契約の日付が入っています。"
+        return ""
 
     def _is_accepted(self, text: str) -> bool:
         if (accepted := self.accepts.get(folded(text))) is None:

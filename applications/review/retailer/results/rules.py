@@ -53,8 +53,9 @@ def date_problems(
             f"利用開始日（{long_date(start)}）は、契約成立日と同じか、それより後にしてください。"
         )
     elif not received - A_YEAR <= start <= today + A_YEAR:
+        far = "今日より1年以上先" if start > today else "受付日より1年以上前"
         problems["start_date"] = (
-            f"利用開始日（{long_date(start)}）が、1年以上離れています。年を確かめてください。"
+            f"利用開始日（{long_date(start)}）が、{far}です。年を確かめてください。"
         )
     return problems
 

@@ -100,6 +100,7 @@ def _batch_page(request: SignedInRequest, sent: Batch, context: dict[str, Any]) 
         "formats": list(Format),
         "page": page,
         "rows": [(row, row.application, sendings[row.application_id]) for row in page],
+        "left_out": queries.left_out_counts([sent]).get(sent.number, 0),
         "erased": sent.rows.filter(cells__isnull=True).count(),
         "untold": queries.untold_withdrawals()
         .filter(batch=sent)

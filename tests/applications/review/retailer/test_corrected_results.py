@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 from django.utils import timezone
+from openpyxl import Workbook
 
 from applications.documents.recognition import recognise
 from applications.errors import Refused
@@ -160,3 +161,49 @@ def test_a_move_in_is_given_no_supply_point_that_cannot_be_its_own(make_moving_i
 
     [step] = steps.load(steps.accepted(first)).doubtful
     assert "供給地点特定番号がありません" in step.doubts[0]
+
+
+def test_the_command_records_every_row_under_a_merged_cell(make_gone, tmp_path):
+    applications, book = [make_gone() for _ in range(3)], Workbook()
+    book.active.append(["受付番号", "結果", "契約成立日", "利用開始日"])
+    book.active.append([applications[0].number, "成立", steps.today(), steps.start_day()])
+    for each in applications[1:]:
+        book.active.append([each.number])
+    for column in "BCD":
+        book.active.merge_cells(f"{column}2:{column}4")
+    book.save(tmp_path / "results.xlsx")
+
+    assert "契約成立 3件" in run("import_results", tmp_path / "results.xlsx")[0]
+
+    assert {steps.standing(each)[0] for each in applications} == {Status.CONTRACTED}
+    assert {each.start_date for each in applications} == {steps.start_day()}
+
+
+def test_the_command_names_whose_contract_it_turned_into_a_refusal(make_gone, import_results):
+    application = make_gone()
+    steps.load(steps.accepted(application))
+
+    line, _ = import_results(steps.refused(application), "--correct", "誤り")[0].splitlines()
+
+    assert line.startswith(f"{application}\t結果の訂正\t契約成立")
+    assert "→ 不成立：名義が違います" in line
+    assert "お客さまへの連絡" in line
+
+
+def test_a_row_that_also_says_the_opposite_is_marked(make_gone, office):
+    day = steps.today()
+    plan = preview(
+        office,
+        f"{make_gone().number},成立,{day},{steps.start_day()},名義が違います,,",
+        f"{make_gone().number},不成立,{day},{steps.start_day()},名義が違います,,",
+    ).context["plan"]
+
+    assert [step.doubts for step in plan.doubtful] == [
+        ("成立の行に、「理由」（名義が違います）が入っています。",),
+        ("不成立の行に、契約の日付が入っています。",),
+    ]
+
+
+def test_a_start_in_the_wrong_year_is_told_what_it_is_far_from(make_gone, import_results):
+    line = steps.accepted(make_gone(), start=days_on(400))
+    assert "今日より1年以上先" in import_results(line)[0]

@@ -43,7 +43,7 @@ class Command(BaseCommand):
                 raise CommandError(
                     f"次の行に誤りがあるため、何も反映していません。\n{refused}"
                 ) from None
-        for step in plan.steps if dry_run else [*plan.passed_over, *plan.doubtful]:
+        for step in plan.steps if dry_run else plan.remarkable:
             self.stdout.write(_described(step))
         outcome = "確認だけを行い、何も反映していません" if dry_run else "結果を読み込みました"
         self.stdout.write(f"{outcome}（{plan.summary}）。")
@@ -56,5 +56,7 @@ def _described(step: Step) -> str:
         if isinstance(answer, Acceptance)
         else " ".join(answer.reason.splitlines())
     )
+    if step.recorded:
+        detail = f"{step.recorded} → {'' if isinstance(answer, Acceptance) else '不成立：'}{detail}"
     doubts = "".join(f"\t要確認: {doubt}" for doubt in step.doubts)
     return f"{step.receipt}\t{step.ruling.effect.label}\t{step.ruling.note or detail}{doubts}"
