@@ -1,3 +1,4 @@
+import gc
 from datetime import date
 from itertools import count
 from random import Random
@@ -22,6 +23,38 @@ PLACES = {
     "iida-chugoku": ("7300041", "広島県広島市中区小町"),
     "shiki-tokyo": ("1600022", "東京都新宿区新宿"),
 }
+
+# `make quick` leaves out whatever needs a browser, a server, real commits or many PDFs, and
+# the longest walks through the pages.
+SLOW_FIXTURES = {"browser", "live_server", "transactional_db", "smtp", "issue"}
+SLOW_FILES = (
+    "tests/resilience/",
+    "tests/applications/documents/",
+    "tests/applications/counter/test_addresses.py",
+    "tests/applications/counter/test_corrections.py",
+    "tests/applications/counter/test_home.py",
+    "tests/applications/review/test_concurrency.py",
+    "tests/applications/review/retailer/test_concurrency.py",
+    "tests/applications/counter/test_papers.py",
+    "tests/applications/counter/test_viewer.py",
+    "tests/applications/test_demo.py",
+    "tests/applications/test_every_mistake.py",
+    "tests/applications/test_photographs.py",
+    "tests/denki_site/test_backups.py",
+    "tests/denki_site/test_every_route.py",
+    "tests/denki_site/test_serving.py",
+    "tests/denki_site/test_settings.py",
+    "tests/denki_site/test_wheel.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames) or item.nodeid.startswith(SLOW_FILES):
+            item.add_marker(pytest.mark.slow)
+    # What is loaded by now lives to the end, so the collector need not keep going through it.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

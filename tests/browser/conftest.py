@@ -11,6 +11,12 @@ from tests.sign_in import sign_in_as
 LANDSCAPE = {"width": 1180, "height": 820}
 PORTRAIT = {"width": 820, "height": 1180}
 PATIENCE_MS = 20_000
+# A test taps quicker than a person, and would wait out the guard against double taps each time.
+NO_TAP_SHIELD = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync('.tap-shield { display: none }');
+  document.adoptedStyleSheets = [sheet];
+}"""
 # The headless shell is the same engine with no browser around it, and is quicker.
 CHROMIUM_NAMES = (
     "chromium-headless-shell",
@@ -61,7 +67,7 @@ def open_tablet(browser, live_server):
         if message.type == "error" and "Failed to load resource" not in message.text:
             errors.append(message.text)
 
-    def open_(user=None, viewport=LANDSCAPE):
+    def open_(user=None, viewport=LANDSCAPE, *, guards_double_taps=False):
         context = browser.new_context(
             viewport=viewport,
             has_touch=True,
@@ -71,6 +77,8 @@ def open_tablet(browser, live_server):
         )
         context.set_default_timeout(PATIENCE_MS)
         contexts.append(context)
+        if not guards_double_taps:
+            context.add_init_script(NO_TAP_SHIELD)
         if user:
             name = settings.SESSION_COOKIE_NAME
             value = sign_in_as(Client(), user).cookies[name].value

@@ -18,7 +18,7 @@ def test_a_holder_goes_from_sign_in_to_receipt_and_is_approved(
     open_tablet, staff, reviewer, viewport, settings
 ):
     settings.DENKI_DEMO = True  # No second factor.
-    tablet = Tablet(open_tablet(viewport=viewport), audit_as="holder")
+    tablet = Tablet(open_tablet(viewport=viewport, guards_double_taps=True), audit_as="holder")
     tablet.sign_in(staff)
     tablet.to_customer()
     tablet.to_signature()

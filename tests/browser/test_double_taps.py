@@ -11,7 +11,7 @@ gaps = pytest.mark.parametrize("gap", [0.2, 0.6])
 
 @pytest.fixture
 def tablet(open_tablet, staff):
-    return Tablet(open_tablet(staff))
+    return Tablet(open_tablet(staff, guards_double_taps=True))
 
 
 @gaps

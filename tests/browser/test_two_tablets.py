@@ -21,7 +21,7 @@ ROWS = """all => Object.fromEntries(all.map(row => [...row.children].map(c => c.
 
 @pytest.fixture
 def pair(open_tablet, staff):
-    first, second = Tablet(open_tablet(staff)), Tablet(open_tablet(staff))
+    first, second = (Tablet(open_tablet(staff, guards_double_taps=True)) for _ in range(2))
     return first, second, first.skip_to("confirm")
 
 

@@ -193,6 +193,10 @@ def test_the_amendment_form_shows_a_confirmation_as_a_ticked_box(
     page = open_tablet(reviewer)
     page.goto(f"/review/applications/{make_application().number}/amend/")
     page.get_by_text("そのほかの項目").click()
+    page.fill("[name=address]", "沖縄県浦添市牧港")
+    page.fill("[name=reason]", "ご本人に確認した")
+    with page.expect_navigation():
+        page.get_by_role("button", name="訂正する").click()
     page.get_by_label("番地がないことを確かめた").check()
     mark = page.locator("[data-key=address_unnumbered] .mark")
     assert mark.evaluate("mark => getComputedStyle(mark, '::after').content") != "none"

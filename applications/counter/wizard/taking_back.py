@@ -10,7 +10,7 @@ from applications.models import Draft
 
 
 @transaction.atomic
-def take_back(*, name: str, **_: object) -> None:
+def take_back(*, name: str) -> None:
     """A signature that was never sent must not wait in the draft, one tap from filing."""
     draft_id, _dot, hand_over = name.partition(".")
     draft = Draft.objects.select_for_update().filter(pk=draft_id).first() if name else None
