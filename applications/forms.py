@@ -30,6 +30,10 @@ def asked_of(application: Application) -> list[Particular]:
     return [particular for particular in asked if not particular.confirms]
 
 
+class ReasonForm(PageForm):
+    reason = reason_field("理由", "履歴に残ります。")
+
+
 class SeenForm(PageForm):
     """Carries the version of the application that its page showed."""
 

@@ -6,7 +6,7 @@ from django.utils.timezone import localtime
 
 from applications import summary
 from applications.agreement import Snapshot
-from applications.documents import cooling_off, pdf
+from applications.documents import cooling_off, differences, pdf
 from applications.documents.models import Document
 from applications.documents.papers import opening_a_part
 from applications.documents.pdf import PrintedSection
@@ -56,10 +56,12 @@ def _replacing(earlier: Document) -> PrintedSection:
         f"この書面は、{long_date(made.date())} {made:%H:%M}に作成した{earlier}に代わるものです。"
         "前の書面は無効となりますので、この書面を保管してください。"
     )
+    rows = [[each.label, each.text] for each in differences.since(earlier)]
     return {
         "title": "訂正のお知らせ",
         "blocks": [
             {"type": "text", "text": text, "strong": True},
+            {"type": "facts", "rows": rows or [["訂正した項目", "記載の内容に変更はありません"]]},
             {"type": "note", "text": f"前の書面のハッシュ値（SHA-256）：{earlier.sha256}"},
         ],
     }

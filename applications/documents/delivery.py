@@ -255,6 +255,16 @@ def withdraw_consent(*, application: Application, by: User, now: datetime) -> No
         _close_link(application, "withdrawn", by, now, even_if_opened=True)
 
 
+def resume_consent(*, application: Application, reason: str, by: User, now: datetime) -> None:
+    """Take back a withdrawal that the customer never made."""
+    with holding(application):
+        if not (by.works_in_back_office and queries.has_withdrawn_consent(application)):
+            raise Refused("この申込には、取り消せる承諾の撤回がありません。")
+        kind, personal = EventKind.DELIVERY_RESUMED, {"reason": reason}
+        history.record(application, kind, by=by, at=now, personal=personal)
+        reissue_link(application=application, by=by, now=now)
+
+
 def check_birth_date(*, link: Link, given: date, now: datetime) -> bool:
     """Guesses are taken one at a time, and the last wrong one closes the link."""
     application = link.application

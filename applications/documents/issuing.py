@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from applications.documents import delivery, links, making, tasks
+from applications.documents import delivery, links, making, tasks, void_notices
 from applications.documents.models import VOID, Document
 from applications.models import Application, Consent
 from denki_site.accounts.models import User
@@ -51,6 +51,8 @@ def cancel_contract_document(
     # A reviewer's decision not to send it must outlast an ending that is undone.
     for document in documents if why in VOID else documents.filter(cancelled=""):
         delivery.cancel(document=document, why=why, by=by, now=now)
+    if why == Document.Cancelled.MISTAKEN:
+        void_notices.owe(application=application, now=now)
 
 
 def correct_contract_document(*, application: Application, by: User | None, now: datetime) -> None:

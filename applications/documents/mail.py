@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
 from applications import history, locks
-from applications.documents import links
+from applications.documents import differences, links
 from applications.documents.mail_faults import diagnose
 from applications.documents.models import Document, Link
 from applications.models import EventKind
@@ -82,6 +82,8 @@ def _message(document: Document, link: Link, address: str) -> EmailMessage:
     snapshot = document.consent.snapshot
     shown, mark = snapshot["shown"], "【見本】" if snapshot["sample"] else ""
     context = {"document": document, "shown": shown, "link": link, "url": links.url(link)}
+    # Only the items' names: their values may be personal.
+    context["corrected"] = differences.since(document.replaces) if document.replaces else []
     subject = f"{mark}【{shown['offer_name']}】{document}のご案内"
     return EmailMessage(
         subject=" ".join(subject.split()),

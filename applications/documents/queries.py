@@ -38,9 +38,22 @@ def _is_withheld(document: Document) -> bool:
 
 def takes_electronic_delivery(application: Application) -> bool:
     """Whether the last consent chose it, and it has not been withdrawn since."""
+    return _chose_electronic_delivery(application) and not _is_withdrawn(application)
+
+
+def has_withdrawn_consent(application: Application) -> bool:
+    return _chose_electronic_delivery(application) and _is_withdrawn(application)
+
+
+def _chose_electronic_delivery(application: Application) -> bool:
     choices = application.consents.order_by("pk").values_list("electronic_delivery", flat=True)
-    turns = application.events.filter(kind__in=[EventKind.SIGNED, EventKind.DELIVERY_WITHDRAWN])
-    return bool(choices.last()) and turns.values_list("kind", flat=True).last() == EventKind.SIGNED
+    return bool(choices.last())
+
+
+def _is_withdrawn(application: Application) -> bool:
+    turns = (EventKind.SIGNED, EventKind.DELIVERY_WITHDRAWN, EventKind.DELIVERY_RESUMED)
+    kinds = application.events.filter(kind__in=turns).values_list("kind", flat=True)
+    return kinds.last() == EventKind.DELIVERY_WITHDRAWN
 
 
 def can_be_owed_again(document: Document) -> bool:

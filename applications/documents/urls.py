@@ -21,6 +21,9 @@ for_the_back_office = [
     path("posted/", back_office.confirm_batch, name="confirm_batch"),
     path("check/", back_office.check, name="check"),
     re_path(rf"^{NUMBER}/(?P<pk>[0-9]{{1,18}})/delivery/$", panel.mend, name="mend"),
+    re_path(rf"^{NUMBER}/resume/$", panel.resume_consent, name="resume_consent"),
+    re_path(rf"^{NUMBER}/void-notice/$", panel.void_notice, name="void_notice"),
+    re_path(rf"^{NUMBER}/void-notice/undo/$", panel.undo_void_notice, name="undo_void_notice"),
     re_path(rf"^{NUMBER}/evidence\.zip$", panel.evidence, name="evidence"),
 ]
 

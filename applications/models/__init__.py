@@ -2,6 +2,7 @@ from applications.models.application import Application, Consent, Flag, Status
 from applications.models.attachment import Attachment
 from applications.models.draft import Draft, Visit
 from applications.models.event import Event, EventKind, EventPayload
+from applications.models.mention import Mention
 
 __all__ = [
     "Application",
@@ -12,6 +13,7 @@ __all__ = [
     "EventKind",
     "EventPayload",
     "Flag",
+    "Mention",
     "Status",
     "Visit",
 ]

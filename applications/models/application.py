@@ -5,6 +5,7 @@ from django.db import models
 
 from applications import numbers
 from applications.models.columns import BytewiseCharField
+from applications.models.mention import Mention, mentions
 from denki_site.japanese.text import search_key
 from eligibility.edition import Edition
 from eligibility.models import load_edition
@@ -119,6 +120,11 @@ class Application(models.Model):
                 condition=models.Q(claimed_by__isnull=False),
                 name="claimed_applications",
             ),
+            models.Index(
+                fields=["status"],
+                condition=models.Q(supply_point="", erased_at=None),
+                name="lacking_a_supply_point",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -157,6 +163,14 @@ class Consent(models.Model):
 
     def __str__(self) -> str:
         return self.content_hash[:12]
+
+    def save(self, **options: Any) -> None:
+        super().save(**options)
+        signings = self.application.consents.order_by("pk").values_list("snapshot__shown__answers")
+        Mention.objects.filter(consent__application=self.application).delete()
+        Mention.objects.bulk_create(
+            Mention(consent=self, **each) for each in mentions([row[0] for row in signings])
+        )
 
 
 class Flag(models.Model):

@@ -50,7 +50,7 @@ def erase(*, application: Application, drafts: list[Draft], by: User | None, now
     application.documents.update(consent=None, paper_owed_by="", mail="", failure="")
     application.links.all().delete()
     erase_rows(application=application)
-    application.consents.all().delete()
+    application.consents.all().delete()  # and their mentions
     EventPayload.objects.filter(event__application=application).delete()
     application.set_answers({})
     application.erased_at, application.is_live = now, False

@@ -15,7 +15,7 @@ from applications.fields import PrintableField
 from applications.forms import SeenForm, reason_field
 from applications.operations.viewing import record_view
 from applications.retention import holds, personal_copy, personal_requests
-from applications.review.search import SEARCHED
+from applications.review.search import SEARCHED, mentioning
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import PageForm, submitted
 
@@ -78,6 +78,7 @@ def requests(request: SignedInRequest, number: str) -> HttpResponse:
         "application": application,
         "form": form,
         "obstacle": personal_requests.obstacle(application, now=now),
+        "mentions": mentioning(application.name),
         "others": personal_requests.perhaps_the_same_person(application),
     }
     return render(request, "review/personal.html", context)

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.timezone import localdate
 
 from applications.documents import queries as documents
+from applications.documents import void_notices
 from applications.lifecycle import BEFORE_REQUEST
 from applications.models import Application, Status
 from applications.queries import with_word_from_the_shop
@@ -63,6 +64,10 @@ def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
         late("店舗からの訂正・連絡を確かめていない", Q(pk__in=with_word_from_the_shop())),
         late("書面の作成かメールの送信ができていない", undelivered, outstanding),
         late("紙の書面をお渡ししていない", _having(documents.owed_on_paper()), outstanding),
+        late("書面の無効をお客さまに伝えていない", Q(pk__in=void_notices.owed()), outstanding),
+        late(
+            "書面に供給地点特定番号がない", Q(pk__in=documents.lacking_supply_point()), outstanding
+        ),
     ]
 
 

@@ -4,13 +4,14 @@ import re
 
 from django.db.models import Q
 
-from applications.models import Application
+from applications.models import Application, Mention
 from denki_site.japanese.telephone import dialled
 from denki_site.japanese.text import compact, search_key
 
 # Where a reviewer's session keeps the text.
 SEARCHED = "review.searched"
 SHORTEST_ENDING = 4
+MOST_MENTIONS = 20
 _LAST_CHARACTER = "\U0010ffff"
 
 
@@ -36,7 +37,7 @@ def find(text: str, *, after: Application | None, limit: int) -> list[int]:
     found: list[int] = []
     unlisted = Application.objects.all()
     for column, prefix in prefixes(text).items():
-        in_range = Q(**{f"{column}__gte": prefix, f"{column}__lt": prefix + _LAST_CHARACTER})
+        in_range = _starts(column, prefix)
         matches, unlisted = unlisted.filter(in_range), unlisted.exclude(in_range)
         if after:
             reached = getattr(after, column)
@@ -49,3 +50,19 @@ def find(text: str, *, after: Application | None, limit: int) -> list[int]:
             after = None
         found += matches.order_by(column, "-pk").values_list("pk", flat=True)[:limit]
     return found[:limit]
+
+
+def mentioning(text: str) -> list[Mention]:
+    """Spouses, delegates and earlier holders, by the start of the name or its reading."""
+    wanted = prefixes(text)
+    found: dict[int, Mention] = {}
+    for column in ("name_key", "kana_key"):
+        if column in wanted:
+            matches = Mention.objects.filter(_starts(column, wanted[column])).order_by(column)
+            listed = matches.select_related("consent__application").defer("consent__snapshot")
+            found |= {each.pk: each for each in listed[:MOST_MENTIONS]}
+    return list(found.values())[:MOST_MENTIONS]
+
+
+def _starts(column: str, prefix: str) -> Q:
+    return Q(**{f"{column}__gte": prefix, f"{column}__lt": prefix + _LAST_CHARACTER})

@@ -1,6 +1,5 @@
 """A seeded walk through every operation and its correction, against a retailer that reads files."""
 
-import io
 from collections import Counter
 from contextlib import suppress
 from copy import deepcopy
@@ -20,15 +19,13 @@ from hypothesis.stateful import (
 
 from applications import lifecycle, summary
 from applications.demo import counter
-from applications.documents import delivery, making, verification
+from applications.documents import delivery, downloads, making, verification, void_notices
 from applications.documents.models import Document
 from applications.errors import Refused
 from applications.models import Application, Event, EventKind, Status
 from applications.operations import corrections, decisions, drafts, endings
 from applications.retention.personal_requests import request_erasure
-from applications.review.retailer import changes, operations
-from applications.review.retailer.exports import export_changes
-from applications.review.retailer.files import Format
+from applications.review.retailer import changes, operations, queries
 from applications.review.retailer.models import Batch
 from denki_site.accounts.models import Role
 from denki_site.spreadsheets import RowErrors
@@ -55,6 +52,7 @@ MUST_OCCUR = {
     *lifecycle.MOVES,
     *("amended", "shop_noted", "result_corrected", "retailer_told", "erasure_requested", "erased"),
     *("document_sealed", "document_cancelled", "document_restored", "paper_owed_again"),
+    *("telling_undone", "change_list_cancelled", "delivery_resumed", "void_notice_undone"),
 }
 
 
@@ -100,17 +98,21 @@ class Office(RuleBasedStateMachine):
         transaction.savepoint_rollback(self.savepoint)
 
     # Hypothesis leaves out many rules in each run. As one rule, every mistake meets every other.
-    @rule(random=st.randoms(use_true_random=True))
-    def act(self, random):
-        self.random, self.reviewer = random, random.choice(self.reviewers)
+    # The actions are dealt from a shuffled pack, so that a rare one is not left to luck.
+    @rule()
+    def act(self):
+        self.reviewer = self.random.choice(self.reviewers)
         self.clock.shift(timedelta(hours=5))
-        [action] = random.choices(list(WEIGHTS), WEIGHTS.values())
+        if not self.pack:
+            self.pack = list(Counter(WEIGHTS).elements())
+            self.random.shuffle(self.pack)
+        action = self.pack.pop()
         with suppress(Refused, RowErrors, NothingToDo):
             action(self)
 
     @initialize(random=st.randoms(use_true_random=True))
     def open_with_work_at_each_stage(self, random):
-        self.random, self.reviewer = random, self.reviewers[0]
+        self.random, self.reviewer, self.pack = random, self.reviewers[0], []
         for count, point in enumerate(POINTS[:4]):
             steps.approve(self.sell(point), self.reviewer)
             if count == 2:
@@ -142,7 +144,12 @@ class Office(RuleBasedStateMachine):
 
     def turn_down(self):
         decide = self.random.choice([decisions.reject, decisions.return_to_shop])
-        decide(**self.on(*lifecycle.BEFORE_REQUEST, reason="不備", reviewer=self.reviewer))
+        if not Application.objects.filter(status__in=lifecycle.RETURNABLE):
+            self.sell()
+        deciding = self.on(*lifecycle.BEFORE_REQUEST, reason="不備", reviewer=self.reviewer)
+        decide(**deciding)
+        if self.random.random() < 0.5:
+            steps.undo(deciding["application"], self.reviewer)
 
     def send_in_again(self):
         application = self.pick(Status.RETURNED)
@@ -170,7 +177,10 @@ class Office(RuleBasedStateMachine):
 
     def hear_from_the_shop(self):
         values = self.random.choice([{}, self.random.choice(AMENDMENTS)])
-        corrections.send_from_shop(**self.on(values=values, message="連絡", staff=self.staff))
+        states = self.random.choice([(), (Status.APPROVED, Status.SWITCH_REQUESTED)])
+        corrections.send_from_shop(
+            **self.on(*states, values=values, message="連絡", staff=self.staff)
+        )
 
     def make_batch(self):
         steps.send(self.pick(Status.APPROVED), self.reviewer)
@@ -201,17 +211,58 @@ class Office(RuleBasedStateMachine):
             refused = self.retailer.refused
             (refused.add if is_refusal else refused.discard)(application.number)
 
+    def acting(self, **more):
+        return {"by": self.reviewer, "now": timezone.now(), **more}
+
+    def make_list(self):
+        code = self.one_of(changes.pending()).retailer_code
+        return changes.make_list(**self.acting(retailer_code=code))
+
     def send_changes(self):
-        acting, file = {"by": self.reviewer, "now": timezone.now()}, io.BytesIO()
-        made = changes.make_list(
-            retailer_code=self.one_of(changes.pending()).retailer_code, **acting
-        )
-        export_changes(change_list=made, file=file, format=Format.CSV, **acting)
-        changes.note_sent(change_list=made, **acting)
-        for record in steps.records_of(file.getvalue()):
+        made = self.make_list()
+        records = steps.download_changes(made)
+        changes.note_sent(**self.acting(change_list=made))
+        for record in records:
             self.retailer.read_change(
                 *map(record.get, ["受付番号", "区分", "項目", "変更前", "変更後"])
             )
+
+    def give_up_a_list(self):
+        """It never goes, though it may be marked as sent, and later lists may build on it."""
+        made = self.make_list()
+        if self.random.random() < 0.6:
+            steps.download_changes(made)
+            changes.note_sent(**self.acting(change_list=made))
+            changes.undo_sent(**self.acting(change_list=made, reason="誤操作"))
+        for meanwhile in (self.undo, self.amend, self.withdraw, self.make_list):
+            with suppress(Refused, NothingToDo):
+                meanwhile()
+        changes.cancel_list(**self.acting(change_list=made, reason="誤り"))
+
+    def telephone_the_retailer(self):
+        row = self.one_of(queries.untold_withdrawals())
+        operations.note_withdrawal_told(**self.acting(row=row))
+        if self.random.random() < 0.5:
+            operations.undo_withdrawal_told(**self.acting(row=row, reason="行の取り違え"))
+        else:
+            self.retailer.read_change(row.application.number, "申込の取り消し", "", "", "")
+
+    def turn_to_paper_or_back(self):
+        application = self.pick()
+        with suppress(Refused):
+            delivery.withdraw_consent(**self.acting(application=application))
+        if self.random.random() < 0.6:
+            delivery.resume_consent(**self.acting(application=application, reason="誤操作"))
+
+    def void_a_printed_contract(self):
+        application = self.pick(Status.CONTRACTED)
+        downloads.fetch(application.documents.filter(kind="contract").last(), by=self.reviewer)
+        steps.undo(application, self.reviewer)
+        assert application in void_notices.owed()
+        acting = self.acting(application=application, reason="電話")
+        void_notices.note_given(**acting)
+        if self.random.random() < 0.7:
+            void_notices.undo_given(**acting)
 
     def mend_a_delivery(self):
         document = self.random.choice(list(self.pick().documents.all()))
@@ -220,6 +271,8 @@ class Office(RuleBasedStateMachine):
             delivery.owe_again(reason="返送", **acting)
         elif self.random.random() < 0.5:
             delivery.waive(reason="辞退", **acting)
+            if self.random.random() < 0.6:
+                delivery.owe_again(reason="やはり必要", **acting)
         else:
             making.try_to_make(document=document, now=timezone.now())
             delivery.confirm_paper(**acting)
@@ -266,6 +319,7 @@ class Office(RuleBasedStateMachine):
         for application in Application.objects.filter(status=Status.CONTRACTED):
             valid = [d for d in application.documents.filter(kind="contract") if not d.is_void]
             assert [each.cancelled in ("", "waived") for each in valid] == [True]
+        assert not void_notices.owed().filter(status=Status.CONTRACTED)
 
     def no_approval_has_outlived_a_flag(self):
         approved = Application.objects.filter(status=Status.APPROVED)
@@ -288,18 +342,22 @@ class Office(RuleBasedStateMachine):
 WEIGHTS = {
     Office.sell: 2,
     Office.approve: 4,
-    Office.turn_down: 4,
+    Office.turn_down: 6,
     Office.send_in_again: 3,
     Office.withdraw: 3,
-    Office.cool_off: 2,
+    Office.cool_off: 3,
     Office.undo: 10,
     Office.amend: 5,
-    Office.hear_from_the_shop: 3,
+    Office.hear_from_the_shop: 5,
     Office.make_batch: 4,
     Office.download: 3,
     Office.cancel_batch: 1,
     Office.load_result: 6,
     Office.send_changes: 4,
+    Office.give_up_a_list: 3,
+    Office.telephone_the_retailer: 2,
+    Office.turn_to_paper_or_back: 2,
+    Office.void_a_printed_contract: 3,
     Office.mend_a_delivery: 3,
     Office.reissue_link: 1,
     Office.ask_for_erasure: 2,
@@ -319,8 +377,8 @@ def test_every_operation_and_its_correction_keep_the_records_true(
     run_state_machine_as_test(
         office,
         settings=settings(
-            max_examples=5,
-            stateful_step_count=70,
+            max_examples=7,
+            stateful_step_count=80,
             deadline=None,
             database=None,
             phases=[Phase.generate],
@@ -328,4 +386,4 @@ def test_every_operation_and_its_correction_keep_the_records_true(
         ),
     )
 
-    assert not MUST_OCCUR - seen
+    assert sorted(MUST_OCCUR - seen) == []

@@ -10,7 +10,15 @@ from playwright.sync_api import expect
 from applications.documents import making
 from applications.review.retailer.models import Batch
 from denki_site.accounts.models import Role
-from tests.applications.documents.helpers import EMAIL, form_contract, run, text_of, work
+from tests.applications.documents.helpers import (
+    EMAIL,
+    form_contract,
+    link_path,
+    phone_for,
+    run,
+    text_of,
+    work,
+)
 from tests.applications.review.desk import ago, url
 from tests.applications.review.retailer import steps
 from tests.browser.audit import audit
@@ -264,3 +272,72 @@ def test_a_paper_is_not_sent_and_a_customer_gets_and_erases_their_data(office, m
     ask_for_erasure("個人情報を消去する")
     sees(office, "（消去済み）")
     expect(office.get_by_text("比嘉")).to_have_count(0)
+
+
+def with_reason(page, link, button, picture):
+    follow(page, link)
+    page.get_by_label("理由").fill("別のお客さまと取り違えた")
+    audit(page, picture)
+    press(page, button)
+
+
+def test_word_to_the_retailer_that_never_went_is_taken_back(office, make_application, reviewer):
+    application = steps.approve(make_application(), reviewer)
+    steps.download(steps.send(application, reviewer))
+    steps.withdraw(application)
+    office.goto(BATCHES)
+    press(office, "連絡済みにする")
+    office.get_by_text("電話などで連絡済みにした申込").click()
+    audit(office, "mend-told")
+    with_reason(office, "連絡済みを取り消す", "取り消す", "mend-untell")
+
+    press(office, "変更連絡を作成")
+    downloaded(office, "xlsx")
+    sent = office.url
+    press(office, "送付済みにする")
+    sees(office, "送付済みにしました")
+    office.goto(sent)
+    with_reason(office, "送付済みを取り消す", "取り消す", "mend-unsend")
+    with_reason(office, "この変更連絡を取り消す", "取り消す", "mend-cancel-list")
+    sees(office, "未連絡の変更")
+
+
+def test_a_void_document_is_marked_and_its_customer_told(
+    office, open_tablet, make_application, reviewer, tmp_path
+):
+    spouse = {"visitor": "spouse", "visitor_name": "見本 花子", "visitor_kana": "ミホン ハナコ"}
+    application = make_application(email=EMAIL, **spouse)
+    contract = form_contract(application, reviewer)
+    work()
+    phone_for(application).get(f"{link_path(application)}{contract.pk}.pdf")
+    steps.undo(application, reviewer)
+
+    phone = open_tablet(reviewer)
+    phone.goto(link_path(application))
+    phone.get_by_label("生年月日").fill(application.answers["birth_date"])
+    phone.keyboard.press("Enter")
+    sees(phone, "誤ってお知らせしたもので、無効です")
+    audit(phone, "mend-void-copy")
+    contract.refresh_from_db()
+    (tmp_path / "void.pdf").write_bytes(making.content_of(contract, now=timezone.now()))
+    office.goto(reverse("documents:check"))
+    office.get_by_label("確かめるPDF").set_input_files(tmp_path / "void.pdf")
+    press(office, "照合する")
+    sees(office, "今は無効です")
+    audit(office, "mend-void-check")
+
+    follow(office, "書面の交付")
+    audit(office, "mend-void-owed")
+    with_reason(office, "お伝えしたことを記録", "連絡済みにする", "mend-void-notice")
+    office.get_by_text("紙への変更").first.click()
+    press(office, "電子交付の承諾の撤回を記録")
+    sees(office, "承諾の撤回を記録しました")
+    audit(office, "mend-paper")
+    with_reason(office, "承諾の撤回を取り消す", "取り消す", "mend-resume")
+    sees(office, "リンクを発行しました")
+
+    office.goto("/review/")
+    office.get_by_role("searchbox").fill("見本 花子")
+    office.keyboard.press("Enter")
+    sees(office, "配偶者・代理の方")
+    audit(office, "mend-mentions")

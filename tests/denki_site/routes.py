@@ -47,11 +47,13 @@ ROUTES = {
         *_names("counter", "preview_precheck preview_pdf"),
         *_names("documents", "outstanding retry print_batch confirm_batch check evidence"),
         *_names("documents", "set_hold lift_hold mend resend_all"),
+        *_names("documents", "resume_consent void_notice undo_void_notice"),
         *_names("personal", "requests copy"),
         *_names("review", "queue search next leave approve_together dashboard application"),
         *_names("review", "approve return reject amend undo pass_over"),
         *_names("retailer", "batches make batch template told export load confirm result"),
         *_names("retailer", "cancel make_change_list change_list change_list_sent"),
+        *_names("retailer", "change_list_unsent change_list_cancel untold"),
     ],
 }
 AUDIENCES = {name: audience for audience, names in ROUTES.items() for name in names}

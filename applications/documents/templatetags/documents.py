@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
-from applications.documents import links, queries
+from applications.documents import links, queries, void_notices
 from applications.documents.models import Document, Link
 from applications.models import Application
 
@@ -44,6 +44,10 @@ def documents_panel(context: template.RequestContext, application: Application) 
         "consent_in_force": documents[0].consent_id if documents else None,
         "owable_again": [each for each in documents if queries.can_be_owed_again(each)],
         "electronic": queries.takes_electronic_delivery(application),
+        "withdrawn": queries.has_withdrawn_consent(application),
+        "lacks_supply_point": queries.lacking_supply_point().filter(pk=application.pk).exists(),
+        "void_notice_owed": void_notices.is_owed(application),
+        "void_notice_given": void_notices.was_given(application),
         "link": _working_link(application),
         "back_office": request.user.works_in_back_office,
         # A page drawn in answer to a POST may have an address that cannot be opened again.

@@ -9,7 +9,15 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from applications.documents import delivery, printing, queries, recognition, seal, tasks
+from applications.documents import (
+    delivery,
+    printing,
+    queries,
+    recognition,
+    seal,
+    tasks,
+    void_notices,
+)
 from applications.documents.forms import CheckForm
 from applications.documents.models import Document
 from applications.documents.pdf import pdf_response
@@ -32,6 +40,9 @@ def outstanding(request: SignedInRequest) -> HttpResponse:
         "at_shops": owed.filter(paper_owed_by=Document.Sender.SHOP),
     }
     pages = {name: _page(documents, request.GET.get(name)) for name, documents in lists.items()}
+    cases = {"void": void_notices.owed(), "incomplete": queries.lacking_supply_point()}
+    for name, applications in cases.items():
+        pages[name] = Paginator(applications.order_by("pk"), PAGE).get_page(request.GET.get(name))
     notices = {"seal_expiry": _seal_expiry(), "site_replies": queries.replies_blaming_the_site()}
     return render(request, "documents/outstanding.html", pages | notices)
 

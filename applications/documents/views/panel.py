@@ -1,16 +1,18 @@
 """What the buttons of an application's documents card do."""
 
+from collections.abc import Callable
 from functools import partial
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from applications.buttons import act, back, visible_application
-from applications.documents import bundle, delivery, downloads
+from applications.buttons import act, act_with_reason, back, visible_application
+from applications.documents import bundle, delivery, downloads, void_notices
 from applications.documents.forms import DeliveryForm, HandingForm
 from applications.documents.models import Document
 from denki_site.accounts.access import SignedInRequest, back_office_only, signed_in
@@ -76,6 +78,41 @@ def mend(request: SignedInRequest, number: str, pk: int) -> HttpResponse:
         return act(request, number, partial(operation, document=document, reason=reason), done)
     context = {"document": document, "form": form, "waive": form["waive"].value() in (True, "True")}
     return render(request, "documents/mend.html", context)
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def resume_consent(request: SignedInRequest, number: str) -> HttpResponse:
+    done = "承諾の撤回を取り消し、リンクを発行しました。"
+    return _with_reason(request, number, "resume.html", delivery.resume_consent, done)
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def void_notice(request: SignedInRequest, number: str) -> HttpResponse:
+    done = "書面の無効をお伝えしたことを記録しました。"
+    return _with_reason(request, number, "void_notice.html", void_notices.note_given, done)
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def undo_void_notice(request: SignedInRequest, number: str) -> HttpResponse:
+    done = "連絡待ちに戻しました。"
+    return _with_reason(request, number, "undo_void_notice.html", void_notices.undo_given, done)
+
+
+def _with_reason(
+    request: SignedInRequest, number: str, template: str, operation: Callable[..., None], done: str
+) -> HttpResponse:
+    application = visible_application(request, number)
+    return act_with_reason(
+        request,
+        f"documents/{template}",
+        partial(operation, application=application),
+        done,
+        back_to=reverse("review:application", args=[number]),
+        application=application,
+    )
 
 
 @back_office_only

@@ -50,7 +50,7 @@ def pending() -> list[Pending]:
 
 
 def unsent_lists() -> QuerySet[ChangeList]:
-    return ChangeList.objects.filter(sent_at=None)
+    return ChangeList.objects.filter(sent_at=None, cancelled_at=None)
 
 
 def on_unsent_lists() -> QuerySet[Change]:
@@ -69,9 +69,10 @@ def is_owed_word_of(application: Application) -> bool:
 
 
 def told(row: BatchRow) -> dict[str, str]:
-    """The row as the retailer has it, by heading, with the corrections on every list."""
+    """The row as the retailer has it, by heading, with the corrections on every standing list."""
     cells = dict(zip(row.batch.headings, row.cells or (), strict=True))
-    return cells | {c.heading: c.after for c in row.changes.all() if c.kind == Kind.CORRECTION}
+    standing = (c for c in row.changes.all() if not c.change_list.cancelled_at)
+    return cells | {c.heading: c.after for c in standing if c.kind == Kind.CORRECTION}
 
 
 def _untold() -> Iterator[Change]:
@@ -82,7 +83,7 @@ def _untold() -> Iterator[Change]:
         yield Change(row=row, kind=Kind.WITHDRAWAL)
     for row in loaded(queries.untold_reinstatements()):
         yield Change(row=row, kind=Kind.REINSTATEMENT)
-    amended = list(loaded(queries.amended_since_told()).prefetch_related("changes"))
+    amended = list(loaded(queries.amended_since_told()).prefetch_related("changes__change_list"))
     amendments = defaultdict(list)
     for event in queries.amendments_since_batching().filter(
         application__in=[row.application_id for row in amended]
@@ -137,15 +138,88 @@ def make_list(
 @transaction.atomic
 def note_sent(*, change_list: ChangeList, by: User | None, now: datetime) -> None:
     """Record, once, that a list has gone. Lists go in order, since a later may undo an earlier."""
-    concerned = set(change_list.changes.values_list("row__application", flat=True))
-    locks.take_applications(concerned)
-    locks.take(change_list)
+    concerned = _hold(change_list)
     if change_list.sent_at:
         return
-    waiting = unsent_lists().filter(retailer_code=change_list.retailer_code)
-    if earlier := waiting.filter(number__lt=change_list.number).first():
+    if change_list.cancelled_at:
+        raise Refused(f"{change_list}は取り消されています。")
+    if earlier := _siblings(change_list, unsent_lists()).filter(pk__lt=change_list.pk).first():
         raise Refused(f"先に、{earlier}を送ってください。")
+    if not change_list.first_downloaded_at:
+        raise Refused(f"{change_list}は、まだダウンロードされていません。")
     change_list.sent_at = now
     change_list.save(update_fields=["sent_at"])
     facts = {"change_list": change_list.number}
     history.record_each(concerned, EventKind.RETAILER_TOLD, by=by, at=now, facts=facts)
+
+
+def note_downloaded(*, change_list: ChangeList, now: datetime) -> None:
+    """Inside the download's transaction."""
+    _hold(change_list)
+    if change_list.cancelled_at:
+        raise Refused(f"{change_list}は取り消されています。")
+    ChangeList.objects.filter(pk=change_list.pk, first_downloaded_at=None).update(
+        first_downloaded_at=now
+    )
+
+
+@transaction.atomic
+def undo_sent(*, change_list: ChangeList, reason: str, by: User | None, now: datetime) -> None:
+    """The list was marked as sent and had not gone. Twice is as once."""
+    _hold(change_list)
+    if not change_list.sent_at:
+        return
+    sent = _siblings(change_list, ChangeList.objects.exclude(sent_at=None))
+    if later := sent.filter(pk__gt=change_list.pk).last():
+        raise Refused(f"先に、{later}の送付済みを取り消してください。")
+    change_list.sent_at = None
+    change_list.save(update_fields=["sent_at"])
+    _note_in_each(change_list, EventKind.TELLING_UNDONE, reason, by, now)
+
+
+@transaction.atomic
+def cancel_list(*, change_list: ChangeList, reason: str, by: User | None, now: datetime) -> None:
+    """Give up an unsent list and the later ones, which build on it. Twice is as once.
+
+    Whatever in them is still true is pending again.
+    """
+    onwards = _siblings(change_list, unsent_lists()).filter(pk__gte=change_list.pk)
+    lines = Change.objects.filter(change_list__in=onwards)
+    locks.take_applications(set(lines.values_list("row__application", flat=True)))
+    _hold(change_list)
+    if change_list.sent_at:
+        raise Refused(f"{change_list}は送付済みのため、取り消せません。")
+    if change_list.cancelled_at:
+        return
+    for each in onwards.reverse():
+        for change in each.changes.all():
+            row = BatchRow.objects.filter(pk=change.row_id)
+            if change.kind == Kind.CORRECTION:
+                # Every amendment is compared again with what the retailer has.
+                row.update(amendments_told=0)
+            else:
+                was_told = change.kind == Kind.REINSTATEMENT
+                row.update(withdrawal_told_at=each.made_at if was_told else None)
+        each.cancelled_at = now
+        each.save(update_fields=["cancelled_at"])
+        _note_in_each(each, EventKind.CHANGE_LIST_CANCELLED, reason, by, now)
+
+
+def _siblings(change_list: ChangeList, lists: QuerySet[ChangeList]) -> QuerySet[ChangeList]:
+    return lists.filter(retailer_code=change_list.retailer_code)
+
+
+def _hold(change_list: ChangeList) -> set[int]:
+    concerned = set(change_list.changes.values_list("row__application", flat=True))
+    locks.take_applications(concerned)
+    locks.take(change_list)
+    return concerned
+
+
+def _note_in_each(
+    change_list: ChangeList, kind: EventKind, reason: str, by: User | None, now: datetime
+) -> None:
+    facts, personal = {"change_list": change_list.number}, {"reason": reason}
+    concerned = Application.objects.filter(pk__in=change_list.changes.values("row__application"))
+    for application in concerned:
+        history.record(application, kind, by=by, at=now, facts=facts, personal=personal)

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 
 from applications import history, numbers
 from applications.models import Application, EventKind
+from applications.review.retailer.changes import note_downloaded
 from applications.review.retailer.chunks import CHUNK, chunks
 from applications.review.retailer.columns import columns_for, published_editions
 from applications.review.retailer.files import Format, Line, write_table
@@ -72,7 +73,9 @@ def export_changes(
     kept = change_list.changes.filter(row__application__erased_at=None)
     records = map(_change_record, kept.select_related("row__application"))
     number = change_list.number
-    return _export(file, format, CHANGE_HEADINGS, records, by=by, now=now, change_list=number)
+    with transaction.atomic():
+        note_downloaded(change_list=change_list, now=now)
+        return _export(file, format, CHANGE_HEADINGS, records, by=by, now=now, change_list=number)
 
 
 def _change_record(change: Change) -> Record:

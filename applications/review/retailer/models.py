@@ -63,7 +63,9 @@ class ChangeList(models.Model):
     made_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
     )
+    first_downloaded_at = models.DateTimeField(null=True)
     sent_at = models.DateTimeField(null=True, db_index=True)
+    cancelled_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["number"]

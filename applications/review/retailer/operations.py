@@ -6,10 +6,10 @@ from datetime import datetime
 from django.db import transaction
 from django.utils.timezone import localdate
 
-from applications import lifecycle, locks
+from applications import history, lifecycle, locks
 from applications.documents import cooling_off
 from applications.errors import Refused
-from applications.models import Application, Status
+from applications.models import Application, EventKind, Status
 from applications.operations import reversals
 from applications.operations.decisions import add_note
 from applications.operations.retailer import request_switch
@@ -169,12 +169,27 @@ def cancel_batch(*, batch: Batch, reason: str, by: User | None, now: datetime) -
 def note_withdrawal_told(*, row: BatchRow, by: User, now: datetime) -> None:
     """Record, once, that someone has told the retailer that the customer backed out."""
     locks.take(row.application)
+    unsent = changes.on_unsent_lists().filter(row=row, kind=Change.Kind.REINSTATEMENT)
+    if reinstated := unsent.first():
+        raise Refused(
+            f"先に、申込の再開が載った{reinstated.change_list}を送るか、取り消してください。"
+        )
     is_untold = queries.untold_withdrawals().filter(pk=row.pk).exists()
     unmarked = BatchRow.objects.filter(pk=row.pk, withdrawal_told_at=None)
     if not (is_untold and unmarked.update(withdrawal_told_at=now)):
         raise Refused("この申込には、未連絡の取り消しはありません。")
     text = f"{row.batch}で送った申込の取り消しを、{row.batch.retailer_name}へ連絡しました。"
     add_note(application=row.application, text=text, reviewer=by, now=now)
+
+
+def undo_withdrawal_told(*, row: BatchRow, reason: str, by: User, now: datetime) -> None:
+    """Nobody had told the retailer after all."""
+    with locks.holding(row.application):
+        if not queries.told_by_hand().filter(pk=row.pk).exists():
+            raise Refused("この申込には、電話などで連絡済みにした記録がありません。")
+        BatchRow.objects.filter(pk=row.pk).update(withdrawal_told_at=None)
+        kind, personal = EventKind.TELLING_UNDONE, {"reason": reason}
+        history.record(row.application, kind, by=by, at=now, personal=personal)
 
 
 def erase_rows(*, application: Application, **_: object) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 
-from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery
 
 from applications.documents import cooling_off
 from applications.documents.cooling_off import Period
 from applications.lifecycle import BACKING_OUT, WITH_THE_RETAILER
 from applications.models import Application, Event, EventKind, Status
-from applications.review.retailer.models import Batch, BatchRow
+from applications.review.retailer.models import Batch, BatchRow, Change
 from eligibility.edition.model import Retailer
 from eligibility.models import load_edition
 
@@ -140,6 +140,17 @@ def untold_withdrawals() -> QuerySet[BatchRow]:
     )
     return _sent_rows().filter(
         application__in=backed_out.values("application"), withdrawal_told_at=None
+    )
+
+
+def told_by_hand() -> QuerySet[BatchRow]:
+    """The last word to the retailer is a withdrawal that someone marked as told, on no list."""
+    listed = Change.objects.filter(row=OuterRef("pk"), change_list__cancelled_at=None)
+    last = listed.exclude(kind=Change.Kind.CORRECTION).order_by("-pk").values("kind")[:1]
+    backed_out = Event.objects.filter(kind__in=BACKING_OUT).values("application")
+    told = _sent_rows().filter(application__in=backed_out, withdrawal_told_at__isnull=False)
+    return told.alias(last=Subquery(last)).filter(
+        Q(last__isnull=True) | Q(last=Change.Kind.REINSTATEMENT)
     )
 
 

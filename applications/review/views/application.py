@@ -15,6 +15,7 @@ from applications.models import Application, EventKind, Status
 from applications.operations import claims, decisions, endings, reversals
 from applications.review import dossier, queue, rounds, timeline
 from applications.review.forms import FlagForm, NoteForm
+from applications.review.retailer.queries import told_by_hand
 from applications.review.views.shared import back_to, find, look_at, on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.accounts.models import User
@@ -91,6 +92,7 @@ def _facts(application: Application, now: datetime) -> dict[str, Any]:
         "from_the_shop": timeline.from_the_shop(story),
         "period": cooling_off.period(application),
         "supplied_to_another": queries.supplied_to_another(application, today=today),
+        "told_by_hand": told_by_hand().filter(application=application).first(),
         "outcomes": timeline.outcomes(story),
         "standing": timeline.standing(application, story),
         "accesses": timeline.accesses(application),

@@ -13,7 +13,7 @@ from applications.queries import with_word_from_the_shop
 from applications.review import rounds
 from applications.review.forms import SearchForm, SelectionForm
 from applications.review.queue import PAGE_SIZE, page, page_of, tabs
-from applications.review.search import SEARCHED, find
+from applications.review.search import SEARCHED, find, mentioning
 from applications.review.views.shared import on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 
@@ -66,6 +66,7 @@ def search(request: SignedInRequest) -> HttpResponse:
         "form": SearchForm(initial={"text": text}),
         "text": text,
         "after": after,
+        "mentions": [] if after else mentioning(text),
         "page": page_of(found, reviewer=request.user, now=timezone.now()),
     }
     return render(request, "review/search.html", context)

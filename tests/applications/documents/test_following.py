@@ -6,7 +6,10 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from applications.documents import delivery, downloads, links
+from applications.demo import counter
+from applications.documents import delivery, downloads, links, void_notices
+from applications.operations import drafts
+from denki_site.japanese.dates import long_date
 from tests.applications.documents.helpers import (
     EMAIL,
     badge,
@@ -195,3 +198,95 @@ def test_a_void_document_is_marked_for_the_customer_and_in_the_check(issue, revi
 
     assert "誤ってお知らせしたもので、無効です" in phone.get(link_path(application)).text
     assert "今は無効です" in desk.post(reverse("documents:check"), {"file": file}).text
+
+
+def press_twice(desk, route, application):
+    for _ in range(2):
+        desk.post(
+            reverse(f"documents:{route}", args=[application.number]), {"reason": "電話で確認"}
+        )
+
+
+def test_a_withdrawal_of_consent_recorded_by_mistake_is_taken_back(
+    issue, reviewer, sign_in, mailoutbox
+):
+    application, desk = issue(email=EMAIL), sign_in(reviewer)
+    form_contract(application, reviewer)
+    work()
+    press_twice(desk, "withdraw_consent", application)
+    assert badge() == {"to_post": 2}
+
+    press_twice(desk, "resume_consent", application)
+    work()
+
+    assert badge() == {}
+    assert link_path(application) in mailoutbox[-1].body
+    assert application.events.filter(kind="delivery_resumed").count() == 1
+    assert run("verify_evidence")[1]
+
+
+def test_a_customer_who_chose_paper_has_no_consent_to_resume(issue, reviewer, sign_in):
+    application = issue(electronic=False)
+    press_twice(sign_in(reviewer), "resume_consent", application)
+    assert links.current(application) is None
+
+
+def test_telling_a_customer_that_their_document_is_void_is_owed_until_recorded(
+    issue, reviewer, sign_in
+):
+    mailed, unposted, desk = issue(email=EMAIL), issue(), sign_in(reviewer)
+    for each in (mailed, unposted):
+        form_contract(each, reviewer)
+        work()
+        steps.undo(each, reviewer)
+    assert list(desk.get(reverse("documents:outstanding")).context["void"]) == [mailed]
+
+    press_twice(desk, "void_notice", mailed)
+    assert not void_notices.owed()
+    press_twice(desk, "undo_void_notice", mailed)
+    assert list(void_notices.owed()) == [mailed]
+
+    steps.load(steps.accepted(mailed))
+    assert not void_notices.owed()
+    # The corrected document that would have told them never goes.
+    steps.undo(mailed, reviewer)
+    assert list(void_notices.owed()) == [mailed]
+    assert run("verify_evidence")[1]
+
+
+def test_a_corrected_document_says_what_changed_and_its_mail_only_which_items(
+    issue, reviewer, mailoutbox
+):
+    application = issue(email=EMAIL, address="沖縄県浦添市牧港1-2-3", postal_code="9012131")
+    form_contract(application, reviewer)
+    work()
+    steps.amend(application, reviewer, address="沖縄県浦添市牧港8-88-8")
+
+    steps.load(steps.accepted(application), correction="開始日の変更")
+    work()
+
+    text = text_of(content(application.documents.last()))
+    assert "牧港1-2-3→沖縄県浦添市牧港8-88-8" in text
+    assert f"→{long_date(steps.start_day())}" in text
+    assert "訂正した項目：供給開始の予定日、住所\n" in mailoutbox[-1].body
+    assert "牧港" not in mailoutbox[-1].body
+
+
+def test_a_corrected_document_shows_nothing_of_an_earlier_holder(issue, reviewer, staff):
+    application = issue(email=EMAIL)
+    form_contract(application, reviewer)
+    work()
+    steps.amend(application, reviewer, address="沖縄県浦添市牧港8-88-8")
+    steps.undo(application, reviewer)
+    steps.load(steps.refused(application))
+    application.refresh_from_db()
+    acting = {"staff": staff, "now": timezone.now()}
+    draft = drafts.reopen(application=application, **acting)
+    successor = {"name": "見本 花子", "address": "沖縄県浦添市牧港7-7-7"}
+    application = counter.take(draft, application.answers | successor, **acting)
+    form_contract(application, reviewer)
+
+    text = text_of(content(application.documents.last()))
+
+    assert "ご署名をいただき直した" in text
+    assert "8-88-8" not in text

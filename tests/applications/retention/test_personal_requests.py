@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from applications.models import EventPayload
+from applications.models import EventPayload, Mention
 from applications.operations import decisions
 from applications.retention import holds
 from applications.review.retailer import changes
@@ -46,6 +46,7 @@ def test_an_ended_application_is_erased_once_the_retailer_has_heard(make_applica
 
     def tell():
         made = changes.make_list(retailer_code=application.terms.retailer.code, **acting)
+        steps.download_changes(made)
         changes.note_sent(change_list=made, **acting)
 
     steps.amend(application, reviewer, phone="09000002222")
@@ -115,3 +116,26 @@ def test_the_copy_has_the_holders_data_and_none_of_an_earlier_holders(
     assert not any(each in whole for each in ("比嘉", "earlier@"))
     assert "折り返し希望" not in less
     assert application.events.filter(kind="data_disclosed").count() == 2
+
+
+def test_a_person_is_found_as_a_spouse_and_as_an_earlier_holder_until_erasure(
+    make_application, reviewer, staff, sign_in
+):
+    her = {"name": "髙見 花子", "kana": "タカミ ハナコ"}
+    own, passed_on, desk = make_application(**her), make_application(**her), sign_in(reviewer)
+    sign_again(passed_on, reviewer, staff, name="見本 太郎", kana="ミホン タロウ")
+    husbands = make_application(
+        visitor="spouse", visitor_name="高見 花子", visitor_kana="タカミ ハナコ"
+    )
+
+    for page in (
+        desk.get(reverse("personal:requests", args=[own.number])),
+        desk.post(reverse("review:search"), {"text": "たかみ"}, follow=True),
+    ):
+        found = {(each.consent.application, each.role) for each in page.context["mentions"]}
+        assert found == {(passed_on, "earlier_holder"), (husbands, "visitor")}
+
+    for each in (passed_on, husbands):
+        steps.withdraw(each)
+        assert erase(each)[1]
+    assert not Mention.objects.exists()

@@ -5,10 +5,13 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
+from applications.buttons import act_with_reason
 from applications.errors import Refused
+from applications.operations.viewing import record_view
 from applications.review.retailer import changes, exports, operations, queries
 from applications.review.retailer.files import Format
 from applications.review.retailer.forms import BatchForm, CancellationForm
@@ -28,6 +31,7 @@ def overview(request: SignedInRequest) -> HttpResponseBase:
     page = Paginator(batches, BATCHES_A_PAGE).get_page(request.GET.get("page"))
     unanswered = queries.unanswered_counts(list(page))
     left_out = queries.left_out_counts(list(page))
+    told_by_hand = queries.told_by_hand().select_related("application")
     context = {
         "waiting": queries.waiting(today=timezone.localdate()),
         "most": queries.MOST_IN_A_BATCH,
@@ -38,6 +42,7 @@ def overview(request: SignedInRequest) -> HttpResponseBase:
         ],
         "pending": changes.pending(),
         "unsent_lists": changes.unsent_lists(),
+        "told_by_hand": told_by_hand.order_by("-withdrawal_told_at")[:BATCHES_A_PAGE],
         "sent_lists": ChangeList.objects.exclude(sent_at=None).reverse()[:BATCHES_A_PAGE],
     }
     return render(request, "review/retailer/batches.html", context)
@@ -138,3 +143,18 @@ def told(request: SignedInRequest, row: int) -> HttpResponseBase:
     else:
         messages.success(request, f"受付番号 {sent.application} の取り消しを、連絡済みにしました。")
     return redirect("retailer:batches")
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def undo_told(request: SignedInRequest, row: int) -> HttpResponseBase:
+    sent = get_object_or_404(BatchRow, pk=row)
+    record_view(application=sent.application, by=request.user, now=timezone.now())
+    return act_with_reason(
+        request,
+        "review/retailer/undo_told.html",
+        partial(operations.undo_withdrawal_told, row=sent),
+        f"受付番号 {sent.application} の連絡済みを取り消しました。",
+        back_to=reverse("retailer:batches"),
+        application=sent.application,
+    )

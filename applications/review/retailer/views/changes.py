@@ -4,9 +4,11 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST
 
+from applications.buttons import act_with_reason
 from applications.errors import Refused
 from applications.review.retailer import changes, exports
 from applications.review.retailer.files import Format
@@ -53,6 +55,34 @@ def sent(request: SignedInRequest, number: int) -> HttpResponseBase:
         changes.note_sent(change_list=found, by=request.user, now=timezone.now())
     except Refused as refusal:
         messages.error(request, str(refusal))
-    else:
-        messages.success(request, f"{found}を、送付済みにしました。")
+        return redirect("retailer:change_list", number)
+    messages.success(request, f"{found}を、送付済みにしました。")
     return redirect("retailer:batches")
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def cancel(request: SignedInRequest, number: int) -> HttpResponseBase:
+    found = get_object_or_404(ChangeList, pk=number)
+    return act_with_reason(
+        request,
+        "review/retailer/cancel_list.html",
+        partial(changes.cancel_list, change_list=found),
+        f"{found}を取り消しました。",
+        back_to=reverse("retailer:batches"),
+        change_list=found,
+    )
+
+
+@back_office_only
+@require_http_methods(["GET", "POST"])
+def undo_sent(request: SignedInRequest, number: int) -> HttpResponseBase:
+    found = get_object_or_404(ChangeList, pk=number)
+    return act_with_reason(
+        request,
+        "review/retailer/undo_sent.html",
+        partial(changes.undo_sent, change_list=found),
+        f"{found}を、未送付に戻しました。",
+        back_to=reverse("retailer:change_list", args=[number]),
+        change_list=found,
+    )

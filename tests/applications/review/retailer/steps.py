@@ -8,7 +8,7 @@ from django.utils import timezone
 from openpyxl import load_workbook
 
 from applications.operations import corrections, decisions, drafts, endings, reversals
-from applications.review.retailer.exports import export_batch
+from applications.review.retailer.exports import export_batch, export_changes
 from applications.review.retailer.files import Format
 from applications.review.retailer.operations import make_batch
 from applications.review.retailer.results.reading import read_results
@@ -46,6 +46,14 @@ def send(application, reviewer):
 def download(batch):
     file = io.BytesIO()
     export_batch(batch=batch, file=file, format=Format.CSV, by=None, now=timezone.now())
+    return records_of(file.getvalue())
+
+
+def download_changes(change_list):
+    file = io.BytesIO()
+    export_changes(
+        change_list=change_list, file=file, format=Format.CSV, by=None, now=timezone.now()
+    )
     return records_of(file.getvalue())
 
 

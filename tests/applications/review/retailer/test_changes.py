@@ -5,8 +5,9 @@ from django.utils import timezone
 from applications.errors import Refused
 from applications.models import EventKind
 from applications.review.overdue import late_applications
-from applications.review.retailer import changes
+from applications.review.retailer import changes, queries
 from applications.review.retailer.models import ChangeList
+from tests.applications.documents.helpers import run
 from tests.applications.review.retailer import steps
 
 
@@ -89,3 +90,94 @@ def test_a_withdrawal_that_was_told_is_taken_back_in_a_later_list(make_gone, rev
     ]
     with pytest.raises(Refused, match=f"先に、{first}"):
         changes.note_sent(change_list=make_list(), by=None, now=timezone.now())
+
+
+def press_twice(office, route, key):
+    for _ in range(2):
+        page = office.post(
+            reverse(f"retailer:{route}", args=[key]), {"reason": "誤操作"}, follow=True
+        )
+    return page.text
+
+
+def send_list():
+    made = make_list()
+    steps.download_changes(made)
+    changes.note_sent(change_list=made, by=None, now=timezone.now())
+    return made
+
+
+def test_cancelling_an_unsent_list_leaves_pending_only_what_is_still_true(
+    make_gone, reviewer, office
+):
+    mistaken, moved = make_gone(), make_gone()
+    steps.withdraw(mistaken)
+    steps.amend(moved, reviewer, phone="09000002222")
+    first = make_list()
+    steps.undo(mistaken, reviewer)
+    second = make_list()
+
+    press_twice(office, "change_list_cancel", first.pk)
+
+    assert pending() == [("correction", "電話番号", "090-0000-2222")]
+    assert not changes.unsent_lists()
+    assert moved.events.filter(kind=EventKind.CHANGE_LIST_CANCELLED).count() == 1
+    assert "取り消されています" in press_twice(office, "change_list_sent", second.pk)
+    with pytest.raises(Refused, match="取り消されています"):
+        steps.download_changes(first)
+    assert run("verify_evidence")[1]
+
+
+def test_a_list_is_sent_only_after_a_download_and_the_mark_can_be_taken_back(make_gone, office):
+    application = make_gone()
+    steps.withdraw(application)
+    made = make_list()
+    assert "まだダウンロードされていません" in press_twice(office, "change_list_sent", made.pk)
+    steps.download_changes(made)
+    press_twice(office, "change_list_sent", made.pk)
+    assert "送付済みのため" in press_twice(office, "change_list_cancel", made.pk)
+
+    press_twice(office, "change_list_unsent", made.pk)
+
+    assert list(changes.unsent_lists()) == [made]
+    assert changes.is_owed_word_of(application)
+    assert application.events.filter(kind=EventKind.TELLING_UNDONE).count() == 1
+
+
+def test_lists_are_unsent_from_the_last(make_gone, reviewer, office):
+    application = make_gone()
+    steps.withdraw(application)
+    first = send_list()
+    assert not queries.told_by_hand()
+    steps.undo(application, reviewer)
+    second = send_list()
+
+    assert f"先に、{second}" in press_twice(office, "change_list_unsent", first.pk)
+
+
+def test_a_withdrawal_marked_as_told_by_mistake_is_pending_again(make_gone, office):
+    application = make_gone()
+    steps.withdraw(application)
+    row = application.batch_rows.get().pk
+    press_twice(office, "told", row)
+    for page in (
+        reverse("retailer:batches"),
+        reverse("review:application", args=[application.number]),
+    ):
+        assert reverse("retailer:untold", args=[row]) in office.get(page).text
+
+    press_twice(office, "untold", row)
+
+    assert pending() == [("withdrawal", "", "")]
+    assert application.events.filter(kind=EventKind.TELLING_UNDONE).count() == 1
+
+
+def test_a_call_cannot_overtake_a_list_that_says_the_opposite(make_gone, reviewer, office):
+    application = make_gone()
+    steps.withdraw(application)
+    send_list()
+    steps.undo(application, reviewer)
+    reinstating = make_list()
+    steps.withdraw(application)
+
+    assert f"{reinstating}を送るか" in press_twice(office, "told", application.batch_rows.get().pk)

@@ -207,3 +207,17 @@ def test_a_row_that_also_says_the_opposite_is_marked(make_gone, office):
 def test_a_start_in_the_wrong_year_is_told_what_it_is_far_from(make_gone, import_results):
     line = steps.accepted(make_gone(), start=days_on(400))
     assert "今日より1年以上先" in import_results(line)[0]
+
+
+def test_a_document_with_no_supply_point_is_outstanding_until_it_has_one(make_moving_in, office):
+    def listed():
+        return list(office.get(reverse("documents:outstanding")).context["incomplete"])
+
+    application = make_moving_in()
+    steps.load(steps.accepted(application))
+    assert listed() == [application]
+    page = office.get(reverse("review:application", args=[application.number]))
+    assert "供給地点特定番号を入力" in page.text
+
+    steps.load(steps.accepted(application, point=POINT), correction="番号が判明")
+    assert listed() == []
