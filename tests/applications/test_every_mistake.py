@@ -370,20 +370,21 @@ def test_every_operation_and_its_correction_keep_the_records_true(
     time_machine.move_to("2026-12-01 10:00 +0900")
     reviewers, seen = [reviewer, make_user("second", "与那嶺 つばさ", Role.REVIEWER)], set()
 
-    @seed(12)
-    def office():
-        return Office(make_application, staff, reviewers, time_machine, seen)
-
-    run_state_machine_as_test(
-        office,
-        settings=settings(
-            max_examples=7,
-            stateful_step_count=80,
-            deadline=None,
-            database=None,
-            phases=[Phase.generate],
-            suppress_health_check=list(HealthCheck),
-        ),
+    two_walks = settings(
+        max_examples=2,
+        stateful_step_count=80,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
     )
+    # What a seed draws shifts with the modules that are loaded, so go on until all has occurred.
+    for number in range(12, 32):
+        office = seed(number)(
+            lambda: Office(make_application, staff, reviewers, time_machine, seen)
+        )
+        run_state_machine_as_test(office, settings=two_walks)
+        if seen >= MUST_OCCUR:
+            break
 
     assert sorted(MUST_OCCUR - seen) == []

@@ -24,6 +24,11 @@ def _closing_day(application: Application) -> str:
     return "" if period is None else _day(period.last_day) or "未定"
 
 
+def _ticked(application: Application) -> str:
+    consent = application.consent
+    return " ".join(consent.snapshot.get("ticked", ())) if consent else ""
+
+
 FACTS: dict[str, Reader] = {
     "number": lambda a: a.number,
     "status": lambda a: str(_STATUS_LABELS[a.status]),
@@ -35,6 +40,7 @@ FACTS: dict[str, Reader] = {
     "kind": lambda a: "入居" if is_move_in(a.terms, a.answers) else "切替",
     "request_due": lambda a: _day(a.request_due),
     "cooling_off_until": _closing_day,
+    "ticked": _ticked,
     "contract_date": lambda a: _day(a.contract_date),
     "start_date": lambda a: _day(a.start_date),
     "dealer_code": lambda a: a.shop.dealer_code,
