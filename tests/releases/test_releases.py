@@ -97,6 +97,10 @@ def test_what_a_release_stored_is_migrated_opened_and_verified(expected, mailout
     for url in ("/review/", "/review/dashboard/", f"/review/retailer/batches/{expected['batch']}/"):
         fetch(reviewer, url)
 
+    spouse = next(s for s in expected["applications"] if "visitor_name" in s["answers"])
+    searched = {"text": spouse["answers"]["visitor_name"]}
+    assert spouse["number"] in reviewer.post("/review/search/", searched, follow=True).text
+
     finish_draft(Clerk(staff, base=expected["draft"]))
     call_command("verify_evidence")
 

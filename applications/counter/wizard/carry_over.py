@@ -5,7 +5,8 @@ from functools import lru_cache
 
 from applications import checks, queries
 from applications.counter.forms.particulars import ParticularsForm
-from applications.counter.wizard.progress import Progress, Typed
+from applications.counter.wizard.progress import Progress
+from applications.counter.wizard.revisions import Typed
 from applications.counter.wizard.steps import CONFIRM, STEPS, SUPPLY, Step
 from applications.models import Application, Attachment
 from applications.particulars import Answers

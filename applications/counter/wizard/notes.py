@@ -1,9 +1,13 @@
 """What a draft remembers besides its typing. Only `Progress` changes it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any, Self
+
+from applications.counter.wizard.revisions import Revision, Typed, stamp
+
+PAGES_REMEMBERED = 50
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,29 @@ class Notes:
             return None
         began, ended = map(datetime.fromisoformat, (self.reading_began, self.reading_ended))
         return max(int((ended - began).total_seconds()), 0)
+
+    def after_post(self, revision: Revision, sent: Typed, disputed: Typed) -> Self:
+        """A page's post replaces whatever its earlier ones left in dispute."""
+        page = revision.page
+        disputes = {name: dict(by_page) for name, by_page in self.disputes.items()}
+        for name, values in sent.items():
+            disputes.setdefault(name, {}).pop(page, None)
+            if name in disputed and self.overruled.get(name, {}).get(page) != stamp([values]):
+                disputes[name][page] = values
+        recent = [each for each in self.posts.items() if each[0] != page][-PAGES_REMEMBERED:]
+        return replace(
+            self,
+            posts=dict([*recent, (page, revision.posts)]),
+            disputes={name: by_page for name, by_page in disputes.items() if by_page},
+        )
+
+    def after_settling(self, names: Collection[str]) -> Self:
+        overruled = {
+            name: {page: stamp([values]) for page, values in self.disputes.get(name, {}).items()}
+            for name in names
+        }
+        disputes = {name: by_page for name, by_page in self.disputes.items() if name not in names}
+        return replace(self, disputes=disputes, overruled={**self.overruled, **overruled})
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> Self:

@@ -18,7 +18,7 @@ from django.utils.timezone import localtime
 from applications.counter.forms.base import Case, StepForm
 from applications.counter.forms.consent import ON_PAPER
 from applications.counter.wizard.notes import Notes
-from applications.counter.wizard.revisions import Revision, Typed, merge, stamp
+from applications.counter.wizard.revisions import Revision, Typed, merge, read_posted
 from applications.counter.wizard.steps import (
     CONFIRM,
     DELIVERY,
@@ -32,12 +32,7 @@ from applications.counter.wizard.storage import DraftStorage
 from applications.particulars import settle
 from applications.particulars.own import has_cooling_off
 
-MOST_VALUES = 100
-PAGES_REMEMBERED = 50
 PLACE = "[0-9 ]{1,40}"
-
-
-__all__ = ["Progress", "Typed"]
 
 
 class Layout(NamedTuple):
@@ -58,8 +53,10 @@ class Progress:
         return self._notes
 
     def _note(self, **changes: Any) -> None:
-        self._notes = replace(self._notes, **changes)
-        self.storage.extra_data = self._notes.dump()
+        self._keep(replace(self._notes, **changes))
+
+    def _keep(self, notes: Notes) -> None:
+        self._notes, self.storage.extra_data = notes, notes.dump()
 
     @property
     def accepted(self) -> Mapping[str, Mapping[str, Any]]:
@@ -134,7 +131,7 @@ class Progress:
         """Replace a step's values with a page's, valid or not, and return its form."""
         typed: MultiValueDict[str, str] = MultiValueDict()
         form = step.form(typed, prefix=step.name, case=self.case(step))
-        sent = _read(step, posted, map(form.add_prefix, form.fields))
+        sent = read_posted(posted, map(form.add_prefix, form.fields), longest=form.longest_value)
         for name, values in sent.items():
             if values:
                 typed.setlist(name, values)
@@ -149,7 +146,11 @@ class Progress:
         notes, page = self.notes, revision.page
         if revision.posts < notes.posts.get(page, 0):
             return
-        sent = _read(step, posted, (name for name in names if name in revision.stamps))
+        sent = read_posted(
+            posted,
+            (name for name in names if name in revision.stamps),
+            longest=step.form.longest_value,
+        )
         merged = merge(
             sent=sent,
             stored=self.typing(step),
@@ -157,31 +158,14 @@ class Progress:
             writers=notes.writers,
             is_confirmed_since=self.is_handed_over and revision.hand_over != notes.hand_over,
         )
-        disputes = {name: dict(by_page) for name, by_page in notes.disputes.items()}
-        for name in sent:
-            disputes.setdefault(name, {}).pop(page, None)
-            is_overruled = notes.overruled.get(name, {}).get(page) == stamp([sent[name]])
-            if name in merged.disputed and not is_overruled:
-                disputes[name][page] = merged.disputed[name]
-        recent = [each for each in notes.posts.items() if each[0] != page][-PAGES_REMEMBERED:]
-        self._note(
-            posts=dict([*recent, (page, revision.posts)]),
-            disputes={name: by_page for name, by_page in disputes.items() if by_page},
-        )
+        self._keep(notes.after_post(revision, sent, merged.disputed))
         self._write(step, merged.written, by=page)
 
     def settle_dispute(self, step: Step, names: Collection[str], *, page: str) -> None:
         """Take that page's values or, if it sent none, keep those that stand."""
-        settled = {n: by_page for n, by_page in self.notes.disputes.items() if n in names}
-        overruled = {
-            name: {each: stamp([values]) for each, values in by_page.items()}
-            for name, by_page in settled.items()
-        }
-        self._note(
-            disputes={n: by_page for n, by_page in self.notes.disputes.items() if n not in names},
-            overruled={**self.notes.overruled, **overruled},
-        )
-        self._write(step, {n: by[page] for n, by in settled.items() if page in by}, by="")
+        set_aside = {name: self.notes.disputes.get(name, {}) for name in names}
+        self._keep(self.notes.after_settling(names))
+        self._write(step, {n: by[page] for n, by in set_aside.items() if page in by}, by="")
 
     def _write(self, step: Step, changes: Typed, *, by: str) -> None:
         typed = {name: values for name, values in (self.typing(step) | changes).items() if values}
@@ -289,17 +273,6 @@ class Progress:
             self.withdraw(step)
         self._note(refused=others, accepted={**self.accepted, step.name: form.answers})
         return True
-
-
-def _read(step: Step, posted: "MultiValueDict[str, str]", names: Iterable[str]) -> Typed:
-    """Each field's values as they can be stored, or none."""
-
-    def storable(value: str) -> str:
-        # PostgreSQL cannot store a NUL; its stand-in is refused at the field.
-        return value[: step.form.longest_value].replace("\0", "\ufffd").replace("\r\n", "\n")
-
-    given = {name: posted.getlist(name)[:MOST_VALUES] for name in names}
-    return {name: [*map(storable, values)] if any(values) else [] for name, values in given.items()}
 
 
 def _moment(now: datetime) -> str:

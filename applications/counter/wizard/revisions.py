@@ -6,16 +6,18 @@ value that the page changed from one that it merely still shows.
 
 import json
 import secrets
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
 from django.core.exceptions import BadRequest
+from django.utils.datastructures import MultiValueDict
 from pydantic import BaseModel, Field, ValidationError
 
 from applications.hashing import digest
 
 Typed = dict[str, list[str]]
+MOST_VALUES = 100
 
 # Answers that make sense only together, so that one is never taken from each page.
 _TOGETHER = (
@@ -90,3 +92,14 @@ def merge(
     for name in [name for name in result.written if result.disputed.keys() & companions(name)]:
         result.disputed[name] = result.written.pop(name)
     return result
+
+
+def read_posted(posted: "MultiValueDict[str, str]", names: Iterable[str], *, longest: int) -> Typed:
+    """Each field's values as they can be stored, or none."""
+
+    def storable(value: str) -> str:
+        # PostgreSQL cannot store a NUL; its stand-in is refused at the field.
+        return value[:longest].replace("\0", "\ufffd").replace("\r\n", "\n")
+
+    given = {name: posted.getlist(name)[:MOST_VALUES] for name in names}
+    return {name: [*map(storable, values)] if any(values) else [] for name, values in given.items()}
