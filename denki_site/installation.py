@@ -7,6 +7,7 @@ database says so too, and nothing starts unless they agree: a demo has no second
 import hashlib
 
 from django.conf import settings
+from django.core.management.base import CommandError
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
@@ -66,6 +67,15 @@ def mark_as_demo() -> None:
 def mark_folder_as_demo() -> None:
     settings.DENKI_DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     settings.DENKI_DEMO_MARKER.write_text("This folder holds a demo: sample data only.\n")
+
+
+def require_migrated() -> None:
+    """For a command that an operator runs, perhaps from the wrong folder."""
+    if needs_migrating():
+        raise CommandError(
+            "データベースが空か、別の版のものです。"
+            "DATABASE_URL と DENKI_DATA_DIR、migrate の実行を確かめてください。"
+        )
 
 
 def needs_migrating() -> bool:

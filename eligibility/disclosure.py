@@ -139,15 +139,16 @@ def cooling_off_section(
     last_day: date | None,
     counted: str = "この書面を本日お受け取りの場合",
     missing: Iterable[str] = (),
+    remark: str = "",
 ) -> Section:
     """There is no `last_day` while details that the law wants are `missing` (特定商取引法 9条①)."""
     if last_day:
-        deadline = f"{counted}、期限は{full_date(last_day)}です。"
+        deadline = f"{counted}、期限は{full_date(last_day)}です。{remark}"
     else:
         deadline = (
             f"お申し込みの書面には、法律で必要な記載（{'、'.join(missing)}）が"
             "ありません。すべてを記載した書面をお受け取りになるまで8日間は始まらず、"
-            "いつでもクーリング・オフができます。"
+            "いつでもクーリング・オフができます。下の日数は、その書面から数えます。"
         )
     return {
         "id": "cooling-off",
@@ -237,10 +238,14 @@ def _inserted(edition: Edition, name: Insert) -> Iterator[Block]:
 def _notice(edition: Edition) -> list[Block]:
     blocks = list(_blocks(edition, edition.cooling_off.clauses))
     mail = ["電子メールでの通知", edition.cooling_off.email or "宛先は、受付店にお尋ねください。"]
+    seller, rows = edition.seller, [mail]
+    # An address that the operator has supplied since the clauses were worded.
+    if edition.has_agent and seller.address and seller.address not in str(blocks):
+        rows.insert(0, ["郵送での通知", f"{seller.name}（{seller.address}）でも受け付けます。"])
     if blocks and blocks[-1]["type"] == "facts":
-        blocks[-1]["rows"].append(mail)
+        blocks[-1]["rows"] += rows
     else:
-        blocks.append({"type": "facts", "rows": [mail]})
+        blocks.append({"type": "facts", "rows": rows})
     return blocks
 
 

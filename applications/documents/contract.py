@@ -129,5 +129,9 @@ def _cooling_off(edition: Edition, application: Application) -> Section | None:
         counted = "お申し込みの日に書面をお受け取りの場合"
     missing = period.missing_details
     return disclosure.cooling_off_section(
-        edition, last_day=last_day, counted=counted, missing=missing
+        edition,
+        last_day=last_day,
+        counted=counted,
+        missing=missing,
+        remark="下の日数も、お申し込みの控えから数えます。",
     )

@@ -38,7 +38,9 @@ def encrypting(file: IO[bytes], recipients: Sequence[str]) -> Iterator[IO[bytes]
         keys = [pyrage.x25519.Recipient.from_str(text) for text in recipients]
     except pyrage.RecipientError:
         # It is not quoted, since it may be the secret key given by mistake.
-        raise BackupError("A recipient must be an age public key, which starts age1.") from None
+        raise BackupError(
+            "A recipient must be a whole age public key: 62 characters, starting age1."
+        ) from None
     (outlet, inlet), watched = os.pipe(), _WatchedFile(file)
 
     def encrypt() -> None:

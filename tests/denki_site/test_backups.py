@@ -156,3 +156,14 @@ def test_files_move_between_a_disk_and_a_bucket(backup, settings, monkeypatch, t
         call_command("verify_evidence")
         call_command("backup", tmp_path / "from-bucket.zip")
     assert contents(tmp_path / "from-bucket.zip") == contents(backup)
+
+
+@pytest.mark.parametrize("command", [("checkpoint", "new.json"), ("verify_evidence",), ("purge",)])
+def test_a_nightly_command_in_the_wrong_folder_says_so(tmp_path, command):
+    assert "データベースが空" in refusal(*command, cwd=tmp_path, DENKI_DATA_DIR=tmp_path / "typo")
+
+
+def test_a_backup_named_as_encrypted_is_never_written_plain(tmp_path):
+    with pytest.raises(CommandError, match="--recipient"):
+        call_command("backup", tmp_path / "site.zip.age")
+    assert not (tmp_path / "site.zip.age").exists()

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from eligibility import disclosure as documents
+from eligibility.disclosure import cooling_off_section
 from eligibility.edition import EditionError, parse_edition
 from eligibility.quote import Fee, quote
 from eligibility.schedule import timeline
@@ -174,3 +175,11 @@ def test_an_estimate_with_no_fee_says_what_is_charged_until_the_card_is_register
     bill = quote(OKINAWA, {"kwh": 360}, month=date(2026, 12, 1), rates=Rates())
     rows = dict(documents.estimate_section(OKINAWA, bill, None)["blocks"][1]["rows"])
     assert "110円" in rows["お支払い方法の登録が済むまで"]
+
+
+def test_the_red_notice_gives_a_sellers_address_once_it_is_supplied():
+    source = shipped_sources()["au-okinawa"].replace(
+        "[seller]\n", '[seller]\naddress = "見本町9"\n'
+    )
+    notice = cooling_off_section(parse_edition(source), last_day=date(2026, 12, 27))
+    assert str(notice).count("見本町9") == 1

@@ -27,6 +27,8 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, file: Path, recipients: Sequence[str] = (), **_: Any) -> None:
+        if file.suffix == ".age" and not recipients:
+            raise CommandError("No backup was made. A file named .age needs --recipient.")
         if installation.needs_migrating():
             raise CommandError(
                 "The database is empty or from another release. Check DATABASE_URL and "

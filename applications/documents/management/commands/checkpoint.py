@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
 from applications.documents import checkpoints
+from denki_site import installation
 
 
 class Command(BaseCommand):
@@ -16,6 +17,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, help="an earlier one is replaced only if it holds")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        installation.require_migrated()
         # Taken first, so that nothing can go missing between checking the old and taking the new.
         checkpoint = checkpoints.take(now=timezone.now())
         try:

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from applications.documents import checkpoints, verification
 from applications.models import Application
+from denki_site import installation
 from denki_site.japanese.text import search_key
 
 CHUNK = 1000
@@ -27,6 +28,7 @@ class Command(BaseCommand):
     def handle(
         self, *args: Any, numbers: list[str], checkpoint: Path | None, **options: Any
     ) -> None:
+        installation.require_migrated()
         chosen = _chosen(numbers)
         applications = events = sealed = unmade = 0
         faults = self._compare_with(Path(checkpoint)) if checkpoint else 0

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from applications import numbers
 from applications.retention import erasure, leftovers, periods
+from denki_site import installation
 
 
 class Command(BaseCommand):
@@ -17,6 +18,7 @@ class Command(BaseCommand):
         parser.add_argument("--dry-run", action="store_true", help="list, and change nothing")
 
     def handle(self, *args: Any, dry_run: bool, **options: Any) -> None:
+        installation.require_migrated()
         now = timezone.now()
         drafts = sum(
             dry_run or erasure.erase_draft(pk=pk, now=now)
