@@ -8,10 +8,10 @@ from PIL import Image, ImageDraw, ImageFont
 
 from applications import photographs, signatures
 from applications.agreement import Strokes
-from applications.specimens import customer
+from applications.specimens import GIVEN_NAMES, SURNAMES, customer
 from denki_site.japanese.glyphs import font_paths
 
-__all__ = ["customer", "photographed_paper", "scribble"]
+__all__ = ["GIVEN_NAMES", "SURNAMES", "customer", "photographed_paper", "scribble"]
 
 
 def scribble(random: Random) -> Strokes:

@@ -42,7 +42,8 @@ SURNAME_WEIGHTS = list(accumulate(1 / (rank + 6) for rank in range(len(SURNAMES)
 
 COLUMNS = """id, number, draft_id, shop_id, taken_by_id, offer_id, edition_id, status, is_live,
     answers, name, name_key, kana_key, phone, supply_point, submitted_at, status_changed_at,
-    request_due, contract_date, start_date, version, legal_hold, history_length, history_seal"""
+    request_due, contract_date, start_date, version, legal_hold, history_length, history_seal,
+    given_name_key, given_kana_key, reversed_phone, customer_key"""
 EVENTS = """
     INSERT INTO applications_event
         (application_id, sequence, kind, actor_id, at, facts, payload_digest, mac)
@@ -127,6 +128,7 @@ def _applications(rows):
             json.dumps(usual[offer] | own, ensure_ascii=False),
             *(name, _key(name), _key(kana), phone, point, at, at, due, contracted, contracted),
             *(1, False, 1 if status == Status.SUBMITTED else 2, "0" * 64),
+            *(_key(name.partition(" ")[2]), _key(kana.partition(" ")[2]), phone[::-1], point[-9:]),
         )
 
 
