@@ -1,0 +1,1 @@
+"""Reading a bill from its photograph, on this server. Nothing here touches the database."""
