@@ -4,12 +4,13 @@ import hashlib
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.contrib.admin.models import CHANGE, LogEntry
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Model
 
 from denki_site.accounts.models import User
 from eligibility.edition import Edition, parse_edition
-from eligibility.models import FuelUnit, Levy, Offer, StoredEdition
+from eligibility.models import FuelUnit, Levy, Offer, PriceConfirmation, StoredEdition, load_edition
 from eligibility.shipped import shipped_edition, shipped_sources
 from eligibility.statutes import gaps
 from eligibility.tariff import Fuel, Rates
@@ -53,6 +54,52 @@ def rates_for(offer_code: str, month: date) -> Rates:
         fuel=Fuel(fuel.per_kwh, fuel.first_block) if fuel else None,
         levy=levy.per_kwh if levy else None,
     )
+
+
+def confirmations_of(digest: str) -> list[PriceConfirmation]:
+    """Withdrawn ones too, of every edition of the offer that has these same prices."""
+    edition = load_edition(digest)
+    made = PriceConfirmation.objects.filter(edition__offer=edition.offer)
+    return [one for one in made if load_edition(one.edition_id).prices == edition.prices]
+
+
+def prices_confirmed(digest: str, month: date) -> bool:
+    return any(
+        one.withdrawn_at is None and one.first_month <= month.replace(day=1) <= one.last_month
+        for one in confirmations_of(digest)
+    )
+
+
+@transaction.atomic
+def confirm_prices(
+    *, stored: StoredEdition, first_month: date, last_month: date, by: User | None, now: datetime
+) -> PriceConfirmation:
+    """Both months are included. The same span again gives the same record."""
+    span = {"first_month": first_month.replace(day=1), "last_month": last_month.replace(day=1)}
+    if span["first_month"] > span["last_month"]:
+        raise ValueError("最後の月は、最初の月かそれより後にしてください。")
+    Offer.objects.select_for_update().get(pk=stored.offer_id)
+    confirmation, is_new = stored.confirmations.get_or_create(
+        **span, withdrawn_at=None, defaults={"confirmed_at": now, "confirmed_by": by}
+    )
+    if is_new:
+        note_in_history(stored, f"{confirmation}のご使用分の料金として確認しました。", by=by)
+    return confirmation
+
+
+@transaction.atomic
+def withdraw_confirmation(*, confirmation: PriceConfirmation, by: User, now: datetime) -> None:
+    standing = PriceConfirmation.objects.filter(pk=confirmation.pk, withdrawn_at=None)
+    if standing.update(withdrawn_at=now, withdrawn_by=by):
+        note_in_history(
+            confirmation.edition, f"{confirmation}の料金の確認を取り消しました。", by=by
+        )
+
+
+def note_in_history(row: Model, text: str, *, by: User | None, action: int = CHANGE) -> None:
+    """The admin's history has a place only for what a user did."""
+    if by:
+        LogEntry.objects.log_actions(by.pk, [row], action, text, single_object=True)  # type: ignore[call-overload]
 
 
 def store_edition(*, source: str, by: User | None, now: datetime) -> StoredEdition:

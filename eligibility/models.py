@@ -83,6 +83,39 @@ def load_edition(digest: str) -> Edition:
     return _parsed[digest]
 
 
+class PriceConfirmation(models.Model):
+    """An administrator's word that an edition's prices hold in a span of months of use."""
+
+    edition = models.ForeignKey(
+        StoredEdition, models.CASCADE, verbose_name="版", related_name="confirmations"
+    )
+    first_month = models.DateField("最初の月")
+    last_month = models.DateField("最後の月")
+    confirmed_at = models.DateTimeField("確認日時")
+    confirmed_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="確認者", null=True, related_name="+"
+    )
+    withdrawn_at = models.DateTimeField("取消日時", null=True)
+    withdrawn_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="取消者", null=True, related_name="+"
+    )
+
+    class Meta:
+        ordering = ["-last_month", "-pk"]
+        verbose_name = verbose_name_plural = "料金の確認"
+        constraints = [
+            models.CheckConstraint(
+                name="confirmed_months_are_in_order",
+                condition=models.Q(
+                    first_month__day=1, last_month__day=1, first_month__lte=models.F("last_month")
+                ),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{year_month(self.first_month)}〜{year_month(self.last_month)}"
+
+
 class FuelUnit(models.Model):
     offer = models.ForeignKey(Offer, models.CASCADE, verbose_name="商品")
     month = models.DateField("ご使用月")

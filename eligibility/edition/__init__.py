@@ -5,6 +5,7 @@ from eligibility.edition.problems import EditionError
 from eligibility.edition.questions import (
     RESERVED_KEYS,
     Acknowledgement,
+    BillWords,
     Choice,
     Finding,
     Paper,
@@ -16,6 +17,7 @@ from eligibility.edition.reader import parse_edition, parse_stored_edition
 __all__ = [
     "RESERVED_KEYS",
     "Acknowledgement",
+    "BillWords",
     "Choice",
     "Edition",
     "EditionError",

@@ -56,6 +56,9 @@ def _conditions(edition: Edition) -> Iterator[str]:
     for finding in edition.findings:
         scope = precheck if finding.stops else every
         yield from _refers(f"findings[{finding.code}].when", finding.when, *scope)
+    for number, entry in enumerate(edition.bill_words, start=1):
+        agreeing = Condition([{entry.question: entry.means}])
+        yield from _refers(f"bill_words[{number}]", agreeing, *every)
     for paper in edition.papers:
         yield from _refers(f"papers[{paper.code}].when", paper.when, *precheck)
     for name, condition in edition.situations:

@@ -20,6 +20,7 @@ from eligibility.edition.clauses import Chapter, CoolingOff, KeyTerm
 from eligibility.edition.prices import FeeRule, Tariff
 from eligibility.edition.questions import (
     Acknowledgement,
+    BillWords,
     Finding,
     Paper,
     Question,
@@ -30,6 +31,7 @@ from eligibility.edition.supply import Area, Schedule
 
 # Answers under these keys choose the price table and the basic charge.
 CONTRACT_KEYS = ("plan", "amperes", "kva")
+_WORDING = {"label", "name", "note", "column", "linked_column"}
 # What Denki itself does with the data, for an edition that words no notice of its own.
 PURPOSES = (
     "お名前、生年月日、ご住所、ご連絡先、検針票などの写真は、お申し込みの受付と審査、"
@@ -78,6 +80,7 @@ class Edition(Part):
     screens: Annotated[list[Screen], Field(min_length=1, max_length=3)]
     form_questions: list[Question] = []
     findings: list[Finding] = []
+    bill_words: list[BillWords] = []
     papers: list[Paper] = []
     situations: Situations = Situations()
     acknowledgements: Annotated[list[Acknowledgement], Field(min_length=1)]
@@ -94,6 +97,12 @@ class Edition(Part):
     @property
     def has_agent(self) -> bool:
         return self.seller.name != self.retailer.name
+
+    @cached_property
+    def prices(self) -> object:
+        """Equal for two editions that charge alike, however they word it."""
+        rules = [self.tariff.model_dump(exclude={"example"}), [f.model_dump() for f in self.fees]]
+        return _without_wording(rules)
 
     @cached_property
     def precheck_questions(self) -> list[Question]:
@@ -124,3 +133,17 @@ class Edition(Part):
             if question.key in wanted and question.when.keys.issubset(chosen):
                 chosen[question.key] = question
         return list(chosen.values())
+
+
+def _without_wording(data: object) -> object:
+    match data:
+        case dict():
+            return {
+                key: _without_wording(value)
+                for key, value in data.items()
+                if not (key in _WORDING and isinstance(value, str))
+            }
+        case list():
+            return [_without_wording(entry) for entry in data]
+        case _:
+            return data

@@ -105,6 +105,21 @@ class Finding(Part):
         return self.kind in ("ineligible", "action")
 
 
+class BillWords(Part):
+    """Words in a bill's plan or discounts, and the answers that agree with such a bill."""
+
+    title: Text
+    words: Texts
+    question: Key
+    means: Annotated[list[Value], Field(min_length=1)]
+
+    @authoring_rule
+    def _has_no_word_that_any_bill_might_hold(self) -> Self:
+        if any(len(word.strip()) < 2 for word in self.words):
+            raise ValueError("words には、2文字以上の言葉を書いてください。")
+        return self
+
+
 class Paper(Part):
     code: Key
     title: Text

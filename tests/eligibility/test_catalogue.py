@@ -109,3 +109,42 @@ def test_prices_swapped_between_two_tables_of_a_plan_are_a_difference():
     old = shipped_sources()["okiden-ee-holiday"]
     new = old.replace("1717.10", "@").replace("1718.08", "1717.10").replace("@", "1718.08")
     assert [one.key for one in differences(old, new)] == ["tariff.plans[holiday].basic"]
+
+
+def confirm(stored, first, last, by=None):
+    return catalogue.confirm_prices(
+        stored=stored, first_month=first, last_month=last, by=by, now=NOW
+    )
+
+
+def test_prices_are_confirmed_for_whole_months_until_that_is_withdrawn(administrator):
+    stored = store()
+    confirmation = confirm(stored, date(2026, 4, 15), date(2026, 6, 1), administrator)
+    assert confirm(stored, date(2026, 4, 1), date(2026, 6, 30), administrator) == confirmation
+    days = [date(2026, 3, 31), date(2026, 4, 1), date(2026, 6, 30), date(2026, 7, 1)]
+    assert [catalogue.prices_confirmed(stored.pk, day) for day in days] == [
+        False,
+        True,
+        True,
+        False,
+    ]
+    for _ in range(2):
+        catalogue.withdraw_confirmation(confirmation=confirmation, by=administrator, now=NOW)
+    assert not catalogue.prices_confirmed(stored.pk, date(2026, 5, 1))
+    assert administrator.logentry_set.filter(object_id=stored.pk).count() == 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "holds"),
+    [
+        ("みほんプラン", "新しい名前", True),
+        ("basic = 500", "basic = 500.00", True),
+        ("basic = 500", "basic = 501", False),
+        ("yen = 110", "yen = 220", False),
+        ("mihon-kyushu", "another-offer", False),
+    ],
+)
+def test_a_confirmation_holds_for_the_offers_editions_with_the_same_prices(old, new, holds):
+    confirm(store(), date(2026, 4, 1), date(2026, 6, 1))
+    other = catalogue.store_edition(source=FIFTH_OFFER.replace(old, new), by=None, now=NOW)
+    assert catalogue.prices_confirmed(other.pk, date(2026, 5, 1)) is holds

@@ -131,3 +131,16 @@ def test_a_shipped_file_is_named_after_its_offer_and_the_manual_lists_its_keys(o
     for question in edition.precheck_questions:
         assert f"`{question.key}`" in MANUAL
         assert all(value in MANUAL for value in question.values)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ('question = "chura_cook"', 'question = "cook"', r"bill_words\[4\].*「cook」がありません"),
+        ('means = ["yes"]', 'means = ["maybe"]', "「maybe」はありません"),
+        ('words = ["ちゅらクック"]', 'words = ["割"]', "2文字以上"),
+    ],
+)
+def test_the_words_on_a_bill_must_bear_on_a_real_answer(old, new, problem):
+    with pytest.raises(EditionError, match=problem):
+        parse_edition(edited(shipped_sources()["au-okinawa"], old, new))
