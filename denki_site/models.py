@@ -13,3 +13,19 @@ class Installation(models.Model):
 
     def __str__(self) -> str:
         return "demo" if self.is_demo else "real"
+
+
+class Chore(models.Model):
+    """When something that the server must do regularly was last done."""
+
+    class Kind(models.TextChoices):
+        WORKER = "worker", "メールの送信と書面の作り直し"
+        PURGE = "purge", "保存期間を過ぎた情報の消去"
+        CHECKPOINT = "checkpoint", "履歴のチェックポイントの作成"
+        BACKUP = "backup", "バックアップ"
+
+    kind = models.CharField(primary_key=True, max_length=20, choices=Kind)
+    done_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.kind

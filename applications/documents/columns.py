@@ -59,11 +59,10 @@ def wrong_in_application(record: Record) -> Iterator[str]:
         yield from _differing(application, recorded | {"offer_id": latest.facts["offer"]})
     else:
         yield from _unlike_the_snapshots(record, latest)
+    yield from _wrong_shops(record, first)
     if "shop" in first.facts:
-        yield from _differing(application, {"shop_id": first.facts["shop"]})
         is_its_draft = str(application.draft_id) == first.facts["draft"]
     else:
-        yield from ["shop_id"] if _was_another_shops(record, first) else []
         consent = record.consents.get(first.facts["consent"])
         is_its_draft = consent is None or consent.draft_id == application.draft_id
     if not is_its_draft:
@@ -101,16 +100,27 @@ def _unlike_the_snapshots(record: Record, latest: Event) -> Iterator[str]:
         yield "request_due"
 
 
-def _was_another_shops(record: Record, first: Event) -> bool:
+def _wrong_shops(record: Record, first: Event) -> Iterator[str]:
+    application, moves = record.application, record.of_kind(EventKind.SHOP_CHANGED)
+    took = first.facts.get("shop", moves[0].facts["from_shop_id"] if moves else application.shop_id)
+    holds = moves[-1].facts["to_shop_id"] if moves else took
+    yield from _differing(
+        application, {"shop_id": holds, "first_shop_id": None if holds == took else took}
+    )
+    if "shop" not in first.facts and _was_another_shops(record, first, took):
+        yield "shop_id"
+
+
+def _was_another_shops(record: Record, first: Event, shop_id: int) -> bool:
     """A 1.0.0 snapshot has only the shop's name and code, which may be edited in good faith."""
     application = record.application
-    if Visit.objects.filter(pk=application.draft_id).exclude(shop=application.shop_id).exists():
+    if Visit.objects.filter(pk=application.draft_id).exclude(shop=shop_id).exists():
         return True
     if (consent := record.consents.get(first.facts["consent"])) is None:
         return False
     shop = consent.snapshot["shown"]["shop"]
     named = Shop.objects.filter(name=shop["name"], dealer_code=shop["dealer_code"])
-    return named.exclude(pk=application.shop_id).exists()
+    return named.exclude(pk=shop_id).exists()
 
 
 def wrong_in_document(record: Record, document: Document) -> Iterator[str]:

@@ -6,6 +6,7 @@ from django.db import models
 from applications import numbers
 from applications.models.columns import BytewiseCharField
 from applications.models.mention import Mention, mentions
+from denki_site.accounts.models import Shop
 from denki_site.japanese.text import search_key
 from eligibility.edition import Edition
 from eligibility.models import load_edition
@@ -44,7 +45,16 @@ class Application(models.Model):
 
     number = BytewiseCharField("受付番号", max_length=numbers.LENGTH, unique=True)
     draft_id = models.UUIDField(unique=True)
+    # The shop that looks after it now. `first_shop` took it, and is empty if that is the same one.
     shop = models.ForeignKey("accounts.Shop", models.PROTECT, verbose_name="店舗", db_index=False)
+    first_shop = models.ForeignKey(
+        "accounts.Shop",
+        models.PROTECT,
+        verbose_name="受け付けた店舗",
+        null=True,
+        related_name="+",
+        db_index=False,
+    )
     offer = models.ForeignKey(
         "eligibility.Offer", models.PROTECT, verbose_name="商品", db_index=False
     )
@@ -121,6 +131,11 @@ class Application(models.Model):
                 name="claimed_applications",
             ),
             models.Index(
+                fields=["first_shop", "submitted_at"],
+                condition=models.Q(first_shop__isnull=False),
+                name="moved_applications",
+            ),
+            models.Index(
                 fields=["status"],
                 condition=models.Q(supply_point="", erased_at=None),
                 name="lacking_a_supply_point",
@@ -133,6 +148,10 @@ class Application(models.Model):
     @property
     def terms(self) -> Edition:
         return load_edition(self.edition_id)
+
+    @property
+    def receiving_shop(self) -> Shop:
+        return self.first_shop or self.shop
 
     @property
     def consent(self) -> "Consent | None":

@@ -26,6 +26,8 @@ class Draft(models.Model):
     )
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     ticket = models.PositiveIntegerField(null=True)
+    # The shop and number on the customer's slip, if that shop has since closed.
+    former_ticket = models.CharField(max_length=80, blank=True, db_default="", default="")
     wizard = models.JSONField(default=dict)
     updated_at = models.DateTimeField()
 

@@ -11,6 +11,7 @@ class EventKind(models.TextChoices):
     SHOP_NOTED = "shop_noted", "店舗からの連絡"
     RESULT_CORRECTED = "result_corrected", "結果の訂正"
     FLAG_CLEARED = "flag_cleared", "確認事項の解消"
+    SHOP_CHANGED = "shop_changed", "担当店舗の変更"
     # A change of state is named after the state that it leads to.
     SUBMITTED = "submitted", "再提出"
     RETURNED = "returned", "差し戻し"

@@ -43,19 +43,44 @@ class Shop(models.Model):
     )
     offers = models.ManyToManyField("eligibility.Offer", verbose_name="取扱商品", blank=True)
     last_ticket = models.PositiveIntegerField(default=0, editable=False)
+    closed_at = models.DateTimeField("閉店した日時", null=True, editable=False)
+    successor = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        verbose_name="引き継ぎ先",
+        null=True,
+        editable=False,
+        related_name="predecessors",
+    )
+    # The keys of what closing moved, so that reopening can bring it back.
+    handed_on = models.JSONField(null=True, editable=False)
 
     class Meta:
         ordering = ["dealer_code"]
         verbose_name = verbose_name_plural = "店舗"
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.name}（閉店）" if self.closed_at else self.name
+
+    @property
+    def heir(self) -> "Shop":
+        """The shop that looks after this one's customers now: itself, while it is open."""
+        return self.successor.heir if self.successor else self
+
+    @property
+    def is_staffed(self) -> bool:
+        return not self.closed_at and self.user_set.filter(is_active=True).exists()
 
 
 class Role(models.TextChoices):
     STAFF = "staff", "店舗スタッフ"
+    MANAGER = "manager", "店長"
     REVIEWER = "reviewer", "審査担当"
     ADMIN = "admin", "管理者"
+
+
+# These belong to one shop, and reach no other's customers.
+SHOP_ROLES = (Role.STAFF, Role.MANAGER)
 
 
 class UserManager(auth.UserManager["User"]):
@@ -77,6 +102,8 @@ class User(auth.AbstractUser):
     unlock_failures = models.PositiveSmallIntegerField(default=0, editable=False)
     # While an administrator knows the password, history could not say who really acted.
     must_change_password = models.BooleanField(default=False, editable=False)
+    # A shop's manager may enable again only those whom a manager disabled.
+    disabled_by_shop = models.BooleanField(default=False, db_default=False, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -87,8 +114,8 @@ class User(auth.AbstractUser):
         constraints = [
             models.CheckConstraint(
                 name="staff_belong_to_a_shop",
-                condition=~models.Q(role=Role.STAFF) | models.Q(shop__isnull=False),
-                violation_error_message="店舗スタッフには所属店舗を選んでください。",
+                condition=~models.Q(role__in=SHOP_ROLES) | models.Q(shop__isnull=False),
+                violation_error_message="店舗スタッフと店長には所属店舗を選んでください。",
             )
         ]
 
@@ -106,6 +133,36 @@ class User(auth.AbstractUser):
     @property
     def works_in_back_office(self) -> bool:
         return self.role in (Role.REVIEWER, Role.ADMIN)
+
+    @property
+    def manages_shop(self) -> bool:
+        return self.role == Role.MANAGER
+
+    @property
+    def shop_has_closed(self) -> bool:
+        return bool(self.role in SHOP_ROLES and self.shop and self.shop.closed_at)
+
+
+class Invitation(models.Model):
+    """Lets a user choose a password, once. The code is derived with a key, and is not stored."""
+
+    class Route(models.TextChoices):
+        PAPER = "paper", "紙で招待中"
+        QUEUED = "queued", "メールの送信待ち"
+        MAILED = "mailed", "メールで招待中"
+        FAILED = "failed", "メールを送れませんでした"
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="invitation")
+    salt = models.CharField(max_length=32)
+    code_digest = models.CharField(max_length=64, unique=True)
+    route = models.CharField(max_length=10, choices=Route)
+    # Empty when a command issued it.
+    issued_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    issued_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.user)
 
 
 class Authenticator(TOTPDevice):  # type: ignore[misc]

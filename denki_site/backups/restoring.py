@@ -29,10 +29,11 @@ from denki_site.backups import (
 from denki_site.keys import read_or_create
 from denki_site.stored_files import stored_names
 
-# What `migrate` alone puts in a database.
+# What `migrate` and an idle worker put in a database.
 SEEDED = {
     "auth.permission",
     "contenttypes.contenttype",
+    "denki_site.chore",
     "denki_site.installation",
     "eligibility.levy",
     "eligibility.offer",

@@ -15,6 +15,7 @@ from django.contrib.sessions.base_session import AbstractBaseSession
 from django.core.files.storage import default_storage
 from django.db.migrations.loader import MigrationLoader
 
+from denki_site.accounts.models import Invitation
 from denki_site.backups import (
     FILES,
     FORMAT,
@@ -25,10 +26,14 @@ from denki_site.backups import (
     encryption,
     tables,
 )
+from denki_site.models import Chore
 from denki_site.stored_files import stored_names
 
 # A file younger than this may still be on its way to the disk.
 SETTLED_AFTER = timedelta(minutes=5)
+# A sign-in or an invitation that has been ended since must not come back with a restore, and
+# the chores done on this server say nothing of the next.
+LEFT_OUT = (AbstractBaseSession, Invitation, Chore)
 
 
 @dataclass(frozen=True)
@@ -98,8 +103,7 @@ def _copy_files(archive: ZipFile, copied: set[str], older_than: datetime | None 
 def _copy_table(archive: ZipFile, table: tables.Table) -> int:
     count = 0
     with archive.open(f"{TABLES}{table._meta.db_table}.jsonl", "w", force_zip64=True) as member:
-        # A sign-in that has been ended since must not come back with a restore.
-        for line in () if issubclass(table, AbstractBaseSession) else tables.dump(table):
+        for line in () if issubclass(table, LEFT_OUT) else tables.dump(table):
             member.write(line)
             count += 1
     return count
