@@ -23,8 +23,8 @@ def text(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
-def flag(name: str) -> bool:
-    value = text(name, "0").lower()
+def flag(name: str, default: bool = False) -> bool:
+    value = text(name, str(default)).lower()
     if value not in ("0", "1", "false", "true"):
         raise WrongSetting(name, f"must be 1 or 0, not {value!r}.")
     return value in ("1", "true")

@@ -37,6 +37,9 @@ DENKI_IDLE_MINUTES = environment.number("DENKI_IDLE_MINUTES", 30, least=5, most=
 DENKI_STAFF_IDLE_MINUTES = environment.number("DENKI_STAFF_IDLE_MINUTES", 240, least=5, most=1440)
 DENKI_SIGN_IN_HOURS = environment.number("DENKI_SIGN_IN_HOURS", 12, most=168)
 DENKI_REMEMBER_DAYS = environment.number("DENKI_REMEMBER_DAYS", 30, most=365)
+DENKI_INVITATION_DAYS = environment.number("DENKI_INVITATION_DAYS", 7, most=30)
+DENKI_SECOND_APPROVAL = environment.flag("DENKI_SECOND_APPROVAL")
+DENKI_READ_BILLS = environment.flag("DENKI_READ_BILLS", default=True)
 
 # The site's address decides the rest: plain HTTP is for this machine and for the demo.
 _url = services.base_url(demo=DENKI_DEMO)
