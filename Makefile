@@ -33,7 +33,7 @@ constraints: | $(BIN)
 
 # Each stamp records an install, which is repeated only when the requirements change.
 $(VENV)/.run: pyproject.toml constraints.txt | $(BIN)
-	$(INSTALL) --editable .
+	$(INSTALL) --editable '.[bills]'
 	@touch $@
 
 $(VENV)/.test: pyproject.toml constraints.txt requirements.txt | $(BIN)
