@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class ApiConfig(AppConfig):
+    name = "applications.api"
+    verbose_name = "外部システムとの連携"

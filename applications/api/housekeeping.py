@@ -1,0 +1,5 @@
+from datetime import datetime
+
+
+def forget_old(*, now: datetime) -> None:
+    pass
