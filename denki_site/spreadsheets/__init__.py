@@ -1,7 +1,7 @@
-"""The one reader of CSV and xlsx files, as Excel saves them. Nothing here needs Django."""
+"""The one reader of CSV files and workbooks, as Excel saves them. Nothing here needs Django."""
 
 from denki_site.spreadsheets.errors import RowError, RowErrors, SpreadsheetError
-from denki_site.spreadsheets.sheets import Column, Row
+from denki_site.spreadsheets.sheets import Column, Row, Table
 from denki_site.spreadsheets.table import read_table
 from denki_site.spreadsheets.values import parse_decimal, refuse_exponent
 
@@ -11,6 +11,7 @@ __all__ = [
     "RowError",
     "RowErrors",
     "SpreadsheetError",
+    "Table",
     "parse_decimal",
     "read_table",
     "refuse_exponent",

@@ -14,7 +14,7 @@ from denki_site.spreadsheets.sheets import (
     Column,
     Header,
     Line,
-    Row,
+    Table,
     check_header,
     filled,
     find_header,
@@ -31,7 +31,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNO
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
-def read_delimited(content: bytes, columns: Sequence[Column]) -> list[Row]:
+def read_delimited(content: bytes, columns: Sequence[Column]) -> Table:
     text, delimiters = _decode(content), DELIMITERS
     # Excel obeys this line and does not show it, so it has no row number.
     if declared := _SEPARATOR_LINE.match(text):

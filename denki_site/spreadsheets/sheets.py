@@ -1,11 +1,11 @@
 """What the CSV and xlsx readers share: limits, and finding the headings on a sheet."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from denki_site.japanese.text import compact
+from denki_site.japanese.text import compact, single_spaced
 from denki_site.spreadsheets.errors import SpreadsheetError
 
 MAX_BYTES = 20 * 1024 * 1024
@@ -19,7 +19,9 @@ LONGEST_HEADING = 100
 
 TOO_MANY_ROWS = f"{MAX_ROWS:,}行を超えるファイルは読み込めません。ファイルを分けてください。"
 
-_REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|【[^【】]*】|[*※]必須|[*※:]")
+_REMARK = re.compile(
+    r"\([^()]*\)|\[[^\[\]]*\]|【[^【】]*】|[*※]必須|[*※][0-9]?|:|円(?:/(?:kwh|契約))?$"
+)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 Line = tuple[int, list[str]]
@@ -40,6 +42,18 @@ class Row:
 
     number: int
     cells: dict[str, str]
+
+
+class Table(list[Row]):
+    """The rows, with the `headings` that were read, by key, and those that were `ignored`."""
+
+    def __init__(self, header: "Header") -> None:
+        super().__init__()
+        cells = [single_spaced(cell[:LONGEST_HEADING]) for cell in header.cells[:MAX_COLUMNS]]
+        read = {key: index for key, (index,) in header.positions.items()}
+        self.heading_row = header.number
+        self.headings = {key: cells[index] for key, index in read.items()}
+        self.ignored = [cell for n, cell in enumerate(cells) if cell and n not in read.values()]
 
 
 @dataclass(frozen=True)
@@ -92,17 +106,33 @@ def check_header(header: Header, columns: Sequence[Column]) -> None:
         )
 
 
-def rows_under(header: Header, lines: Iterable[Line], columns: Sequence[Column]) -> list[Row]:
+def rows_under(header: Header, lines: Iterable[Line], columns: Sequence[Column]) -> Table:
     """The rows of data, less repeats of the headings and rows with only other columns filled."""
     headings = _pick(header, header.cells, columns)
-    rows = []
+    rows = Table(header)
+    unnamed = {n for n, cell in enumerate(header.cells) if not cell.strip()}
     for count, (number, line) in enumerate(lines, 1):
         if count > MAX_ROWS:
             raise SpreadsheetError(TOO_MANY_ROWS)
         cells = _pick(header, line, columns)
         if any(cells.values()) and cells != headings:
             rows.append(Row(number, cells))
+        for index in sorted(n for n in unnamed if n < len(line) and line[n].strip()):
+            unnamed.remove(index)
+            rows.ignored.append(f"見出しのない{index + 1}列目")
     return rows
+
+
+def the_one_table(tables: Mapping[str, Table]) -> Table:
+    """Of a workbook's sheets, by title, the only one that has rows."""
+    with_rows = {title: table for title, table in tables.items() if table}
+    if len(with_rows) > 1:
+        titles = "".join(f"「{title}」" for title in with_rows)
+        raise SpreadsheetError(
+            f"読み込める表が複数のシート（{titles}）にあります。"
+            "読み込むシートだけを残し、ほかは削除するか非表示にしてください。"
+        )
+    return next(iter((with_rows or tables).values()))
 
 
 def _as_header(line: Line, columns: Sequence[Column]) -> Header:

@@ -12,11 +12,15 @@ _AMOUNT = re.compile(
     r" ?(?:円(?: ?/ ?kWh)?)?",
     re.IGNORECASE,
 )
+_YEN_AND_SEN = re.compile(
+    r"(?<![0-9.,])(?:([0-9][0-9,]*) ?円 ?)?([0-9]{1,2}) ?銭(?: ?([0-9]) ?厘)?"
+)
 
 
 def parse_decimal(text: str) -> Decimal:
-    """Read an amount. ▲, △, any dash and an accountant's brackets all make it negative."""
+    """Read an amount, 7円98銭 too. ▲, △, any dash and an accountant's brackets make it negative."""
     plain = fold_dashes(fold_width(refuse_exponent(text)))
+    plain = _YEN_AND_SEN.sub(_in_yen, plain)
     if bracketed := re.fullmatch(r"\(([^()]*)\)(.*)", plain):
         plain = f"-{bracketed[1].strip()}{bracketed[2]}"
     match = _AMOUNT.fullmatch(plain)
@@ -26,6 +30,11 @@ def parse_decimal(text: str) -> Decimal:
         )
     amount = Decimal(match["digits"].replace(",", ""))
     return amount if match["sign"] in ("", "+") else -amount
+
+
+def _in_yen(found: re.Match[str]) -> str:
+    yen, sen, rin = found.groups("")
+    return f"{yen or 0}.{sen:0>2}{rin}円"
 
 
 def refuse_exponent(text: str) -> str:

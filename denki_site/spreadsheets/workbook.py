@@ -23,11 +23,12 @@ from denki_site.spreadsheets.sheets import (
     Column,
     Header,
     Line,
-    Row,
+    Table,
     check_header,
     filled,
     find_header,
     rows_under,
+    the_one_table,
 )
 
 # Excel keeps 15 digits of a number and turns the rest into zeros.
@@ -55,7 +56,7 @@ Sheet = Any
 Cell = Any
 
 
-def read_workbook(content: bytes, columns: Sequence[Column]) -> list[Row]:
+def read_workbook(content: bytes, columns: Sequence[Column]) -> Table:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             # zipfile never unpacks more than a member declares, so the declared sizes are a bound.
@@ -71,24 +72,16 @@ def read_workbook(content: bytes, columns: Sequence[Column]) -> list[Row]:
         raise SpreadsheetError(UNREADABLE) from error
 
 
-def _read_the_one_table(sheets: list[Sheet], columns: Sequence[Column]) -> list[Row]:
+def _read_the_one_table(sheets: list[Sheet], columns: Sequence[Column]) -> Table:
     headers = {sheet: find_header(_lines(sheet), columns) for sheet in sheets}
     check_header(max(headers.values(), key=lambda header: header.likeness), columns)
-    tables = {
-        sheet.title: rows
-        for sheet, header in headers.items()
-        if header.is_complete and (rows := _read_sheet(sheet, header, columns))
-    }
-    if len(tables) > 1:
-        titles = "".join(f"「{title}」" for title in tables)
-        raise SpreadsheetError(
-            f"読み込める表が複数のシート（{titles}）にあります。"
-            "読み込むシートだけを残し、ほかは削除するか非表示にしてください。"
-        )
-    return next(iter(tables.values()), [])
+    complete = ((sheet, header) for sheet, header in headers.items() if header.is_complete)
+    return the_one_table(
+        {sheet.title: _read_sheet(sheet, header, columns) for sheet, header in complete}
+    )
 
 
-def _read_sheet(sheet: Sheet, header: Header, columns: Sequence[Column]) -> list[Row]:
+def _read_sheet(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Table:
     check_header(header, columns)
     rows_above = sum(1 for _ in takewhile(lambda line: line[0] <= header.number, _lines(sheet)))
     with sheet._get_source() as source:
