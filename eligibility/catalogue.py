@@ -10,7 +10,16 @@ from django.db.models import Max, Model
 
 from denki_site.accounts.models import User
 from eligibility.edition import Edition, parse_edition
-from eligibility.models import FuelUnit, Levy, Offer, PriceConfirmation, StoredEdition, load_edition
+from eligibility.models import (
+    FuelUnit,
+    Levy,
+    MonthlyUnit,
+    Offer,
+    PriceConfirmation,
+    PublicationRequest,
+    StoredEdition,
+    load_edition,
+)
 from eligibility.shipped import shipped_edition, shipped_sources
 from eligibility.statutes import gaps
 from eligibility.tariff import Fuel, Rates
@@ -47,12 +56,26 @@ def edition_to_compare(stored: StoredEdition, today: date) -> StoredEdition | No
     return in_force or published.order_by("number").last()
 
 
+def repricing_since(digest: str, today: date) -> StoredEdition | None:
+    """The edition in force, or else the next one scheduled, whose prices are not this one's."""
+    signed = load_edition(digest)
+    editions = StoredEdition.objects.filter(offer_id=signed.offer).defer("source")
+    scheduled = editions.filter(effective_from__gt=today).values_list("effective_from", flat=True)
+    for day in sorted({today, *filter(None, scheduled)}):
+        then = edition_in_force(signed.offer, day)
+        if then and load_edition(then).prices != signed.prices:
+            return editions.get(pk=then)
+    return None
+
+
 def rates_for(offer_code: str, month: date) -> Rates:
     fuel = FuelUnit.objects.filter(offer_id=offer_code, month=month.replace(day=1)).first()
     levy = Levy.objects.filter(year=Levy.year_of(month)).first()
+    units = MonthlyUnit.objects.filter(offer_id=offer_code, month=month.replace(day=1))
     return Rates(
         fuel=Fuel(fuel.per_kwh, fuel.first_block) if fuel else None,
         levy=levy.per_kwh if levy else None,
+        units=dict(units.values_list("code", "per_kwh")),
     )
 
 
@@ -99,12 +122,20 @@ def withdraw_confirmation(*, confirmation: PriceConfirmation, by: User, now: dat
 def note_in_history(row: Model, text: str, *, by: User | None, action: int = CHANGE) -> None:
     """The admin's history has a place only for what a user did."""
     if by:
-        LogEntry.objects.log_actions(by.pk, [row], action, text, single_object=True)  # type: ignore[call-overload]
+        LogEntry.objects.log_actions(by.pk, [row], action, text, single_object=True)
 
 
 def store_edition(*, source: str, by: User | None, now: datetime) -> StoredEdition:
     """Keep a self-contained source, unpublished. The same text again gives the same row."""
     return _store(source, parse_edition(source), by=by, now=now, is_shipped=False)
+
+
+def store_again(*, stored: StoredEdition, by: User | None, now: datetime) -> StoredEdition:
+    """A published edition's terms under a new hash, not judged by rules made since."""
+    last = stored.offer.storededition_set.aggregate(last=Max("number"))["last"]
+    remark = f"# After edition {last}, the terms of edition {stored.number} again."
+    source = f"{stored.source.rstrip()}\n\n{remark}\n"
+    return _store(source, stored.edition, by=by, now=now, is_shipped=False)
 
 
 @transaction.atomic
@@ -130,6 +161,7 @@ def publish(
     stored.published_by = by
     stored.acknowledged_gaps = missing
     stored.save()
+    PublicationRequest.objects.filter(edition=stored).delete()
     offer.name = stored.edition.name
     offer.save()
 

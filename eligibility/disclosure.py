@@ -12,7 +12,7 @@ from eligibility.edition.clauses import Clause, Insert
 from eligibility.edition.model import Business
 from eligibility.quote import Fee
 from eligibility.schedule import Timeline
-from eligibility.tariff import FUEL, LEVY, Estimate, worked_example
+from eligibility.tariff import Estimate, worked_example
 from eligibility.wording import full_date, year_month, yen
 
 HOW_TO_APPLY = 5
@@ -121,7 +121,7 @@ def estimate_section(edition: Edition, estimate: Estimate, fee: Fee | None) -> S
         rows.append([tariff.points.label, "条件を満たさないため、試算に含めていません"])
     blocks.append({"type": "facts", "rows": rows})
     if estimate.omitted:
-        names = "と".join({"fuel": FUEL, "levy": LEVY}[name] for name in estimate.omitted)
+        names = "と".join(estimate.omitted_labels)
         text = f"{names}は、{month}の単価が未登録のため含みません。実際のご請求には入ります。"
         blocks.append({"type": "text", "text": text, "strong": True})
     caution = (

@@ -7,6 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from eligibility.edition import Edition, parse_stored_edition
+from eligibility.edition.prices import LineRule
 from eligibility.wording import year_month
 
 _parsed: dict[str, Edition] = {}
@@ -23,12 +24,23 @@ class Offer(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def monthly_lines(self) -> dict[str, LineRule]:
+        """By code, of all its editions: a draft's units can be loaded before it is published."""
+        digests = self.storededition_set.order_by("stored_at").values_list("pk", flat=True)
+        tariffs = (load_edition(digest).tariff for digest in digests)
+        return {line.code: line for tariff in tariffs for line in tariff.monthly_lines()}
+
     @property
-    def prices_a_minimum_block(self) -> bool:
-        """Whether its newest edition, a published one if any, needs a flat fuel amount."""
+    def newest_edition(self) -> Edition | None:
+        """A published one, if there is any."""
         editions = StoredEdition.objects.filter(offer=self).defer("source")
         newest = editions.order_by(models.F("number").desc(nulls_last=True), "-stored_at").first()
-        return newest is not None and newest.edition.tariff.has_minimum_block
+        return newest.edition if newest else None
+
+    @property
+    def prices_a_minimum_block(self) -> bool:
+        newest = self.newest_edition
+        return newest is not None and newest.tariff.has_minimum_block
 
 
 class StoredEdition(models.Model):
@@ -116,6 +128,27 @@ class PriceConfirmation(models.Model):
         return f"{year_month(self.first_month)}〜{year_month(self.last_month)}"
 
 
+class PublicationRequest(models.Model):
+    """An edition that waits for a second administrator."""
+
+    edition = models.OneToOneField(
+        StoredEdition, models.CASCADE, primary_key=True, verbose_name="版", related_name="request"
+    )
+    effective_from = models.DateField("適用開始日")
+    first_month = models.DateField("料金を確認した最初の月", null=True)
+    last_month = models.DateField("料金を確認した最後の月", null=True)
+    requested_at = models.DateTimeField("依頼日時")
+    requested_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="依頼者", related_name="+"
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "公開の依頼"
+
+    def __str__(self) -> str:
+        return str(self.edition)
+
+
 class FuelUnit(models.Model):
     offer = models.ForeignKey(Offer, models.CASCADE, verbose_name="商品")
     month = models.DateField("ご使用月")
@@ -167,6 +200,52 @@ class FuelUnit(models.Model):
             raise ValidationError({"first_block": advice})
 
 
+class MonthlyUnit(models.Model):
+    """One month's unit for a line of a tariff, such as a subsidy."""
+
+    offer = models.ForeignKey(Offer, models.CASCADE, verbose_name="商品")
+    code = models.CharField("項目", max_length=40)
+    month = models.DateField("ご使用月")
+    per_kwh = models.DecimalField(
+        "単価（円/kWh）",
+        max_digits=4,
+        decimal_places=2,
+        help_text="割引の項目は、▲の有無にかかわらず差し引きます。ない月は0を入力します。",
+    )
+
+    class Meta:
+        ordering = ["-month", "offer", "code"]
+        verbose_name = verbose_name_plural = "そのほかの毎月の単価"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["offer", "code", "month"],
+                name="one_unit_a_line_a_month",
+                violation_error_message="この項目のこの月の単価は登録済みです。一覧から変更してください。",
+            ),
+            models.CheckConstraint(name="unit_month_is_a_first", condition=models.Q(month__day=1)),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.offer} {self.label} {year_month(self.month)}"
+
+    @property
+    def label(self) -> str:
+        line = self.offer.monthly_lines().get(self.code)
+        return line.label if line else self.code
+
+    @property
+    def period(self) -> dict[str, object]:
+        return {"offer": self.offer, "code": self.code, "month": self.month}
+
+    @property
+    def amounts(self) -> dict[str, Decimal | None]:
+        return {"per_kwh": self.per_kwh}
+
+    def clean(self) -> None:
+        if self.offer_id and self.code and self.code not in self.offer.monthly_lines():
+            raise ValidationError({"code": "この商品の版に、この項目はありません。"})
+
+
 class Levy(models.Model):
     FIRST_MONTH = 5
 
@@ -201,3 +280,23 @@ class Levy(models.Model):
     @classmethod
     def year_of(cls, month: date) -> int:
         return month.year - (month.month < cls.FIRST_MONTH)
+
+
+Rate = FuelUnit | MonthlyUnit | Levy
+
+
+class RateChange(models.Model):
+    """One rate added, changed or deleted. The admin's own log has no place for a command's."""
+
+    at = models.DateTimeField("日時")
+    by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="担当", null=True, related_name="+"
+    )
+    text = models.TextField("内容")
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = verbose_name_plural = "単価の変更履歴"
+
+    def __str__(self) -> str:
+        return self.text

@@ -1,53 +1,20 @@
-"""Load fuel units and the levy from a spreadsheet."""
+"""Loading monthly units and the levy: what it would change, and the record of what it did."""
 
-from collections.abc import Callable, Iterator
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
-from functools import partial
-from typing import IO, TypeVar
+from datetime import datetime
+from typing import IO
 
-from django.core.exceptions import ValidationError
+from django.contrib.admin.models import ADDITION, CHANGE
 from django.db import transaction
+from django.utils import timezone
 
-from denki_site.japanese.dates import parse_month
-from denki_site.japanese.text import compact
-from denki_site.spreadsheets import (
-    Column,
-    Row,
-    RowError,
-    RowErrors,
-    SpreadsheetError,
-    parse_decimal,
-    read_table,
-)
-from eligibility.models import FuelUnit, Levy, Offer
-from eligibility.tariff import LEVY
-
-T = TypeVar("T")
-Rate = FuelUnit | Levy
-
-COLUMNS = (
-    Column("month", ("年月", "ご使用月", "使用月", "対象月", "適用月", "月", "month")),
-    Column("offer", ("商品", "商品コード", "商品名", "offer"), required=False),
-    Column(
-        "per_kwh",
-        ("燃料費調整単価", "燃料費調整", "燃調単価", "per_kwh", "fuel", "fuel_per_kwh"),
-        required=False,
-    ),
-    Column(
-        "first_block",
-        ("最低料金分", "最低料金部分", "first_block", "fuel_first_block"),
-        required=False,
-    ),
-    Column(
-        "levy",
-        ("賦課金単価", "賦課金", "再エネ賦課金", "再エネ賦課金単価", LEVY, f"{LEVY}単価", "levy"),
-        required=False,
-    ),
-)
-HEADINGS = {column.key: column.headings[0] for column in COLUMNS}
-LIMITS = {"per_kwh": 100, "first_block": 10_000, "levy": 100}
-NOT_APPLICABLE = ("", "-", "－", "ー", "―", "—")
+from denki_site.accounts.models import User
+from eligibility.catalogue import note_in_history
+from eligibility.models import Offer, Rate, RateChange
+from eligibility.plausibility import doubts
+from eligibility.rate_files import read_rates
 
 
 @dataclass
@@ -55,115 +22,92 @@ class Report:
     added: list[str] = field(default_factory=list)
     changed: list[str] = field(default_factory=list)
     unchanged: int = 0
+    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def counts(self) -> str:
+        return f"追加{len(self.added)}件、変更{len(self.changed)}件、登録済み{self.unchanged}件"
 
     @property
     def summary(self) -> str:
-        return (
-            f"単価を取り込みました（追加{len(self.added)}件、変更{len(self.changed)}件、"
-            f"登録済み{self.unchanged}件）。"
-        )
+        return f"単価を取り込みました（{self.counts}）。"
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(repr([self.added, self.changed, self.doubts]).encode()).hexdigest()
 
 
-def import_rates(file: IO[bytes]) -> Report:
-    """Save every row, or raise RowErrors or SpreadsheetError and save none."""
-    rates, report = _read(file), Report()
-    with transaction.atomic():
-        for rate in rates:
-            _save(rate, report)
+class Implausible(ValueError):
+    """Nothing is loaded until someone vouches for these figures."""
+
+
+class Overtaken(Exception):
+    """The stored rates are no longer those that the preview was made from."""
+
+
+def import_rates(file: IO[bytes], *, force: bool = False) -> Report:
+    """Save every row, or raise RowErrors, SpreadsheetError or Implausible and save none."""
+    read = read_rates(file)
+    report = load(read.rates, force=force, by=None, now=timezone.now())
+    report.notes = read.notes
     return report
 
 
-def _read(file: IO[bytes]) -> list[Rate]:
-    rows = read_table(file, COLUMNS)
-    if not rows:
-        raise SpreadsheetError("見出しの下に単価の行がありません。")
-    offers = list(Offer.objects.all())
-    found: dict[tuple[object, ...], tuple[int, Rate]] = {}
-    errors = []
-    for row in rows:
-        try:
-            for rate in _rates_in(row, offers):
-                number, first = found.setdefault(tuple(rate.period.values()), (row.number, rate))
-                if first.amounts != rate.amounts:
-                    raise ValueError(
-                        f"{rate}の単価が{number}行目と違います。どちらかに揃えてください。"
-                    )
-        except ValueError as error:
-            errors.append(RowError(row.number, str(error)))
-    if errors:
-        raise RowErrors(errors)
-    return [rate for _, rate in found.values()]
+def preview(rates: Sequence[Rate]) -> Report:
+    report = Report()
+    for rate in rates:
+        stored = stored_like(rate)
+        report.doubts += doubts(rate, stored=stored, beside=rates)
+        if stored and stored.amounts == rate.amounts:
+            report.unchanged += 1
+        else:
+            (report.changed if stored else report.added).append(describe(stored, rate))
+    return report
 
 
-def _rates_in(row: Row, offers: list[Offer]) -> Iterator[Rate]:
-    month = _cell(row, "month", parse_month)
-    per_kwh, first_block, levy = (
-        _cell(row, key, partial(_amount, below=limit)) for key, limit in LIMITS.items()
-    )
-    if per_kwh is None and first_block is not None:
-        raise ValueError("「燃料費調整単価」が空欄です。最低料金分と一緒に入力してください。")
-    if per_kwh is None and levy is None:
-        raise ValueError(
-            "「燃料費調整単価」も「賦課金単価」も空欄です。値と見出しを確かめてください。"
-        )
-    if per_kwh is not None:
-        offer = _cell(row, "offer", lambda text: _offer(text, offers))
-        fuel = FuelUnit(offer=offer, month=month, per_kwh=per_kwh, first_block=first_block)
-        yield _checked(fuel, HEADINGS)
-    if levy is not None:
-        headings = {"year": HEADINGS["month"], "per_kwh": HEADINGS["levy"]}
-        yield _checked(Levy(year=Levy.year_of(month), per_kwh=levy), headings)
+@transaction.atomic
+def load(
+    rates: Sequence[Rate], *, force: bool, by: User | None, now: datetime, seen: str | None = None
+) -> Report:
+    """`seen` is the fingerprint of the preview that was agreed to."""
+    list(Offer.objects.select_for_update())  # One load at a time.
+    report = preview(rates)
+    if seen not in (None, report.fingerprint) and (report.added or report.changed):
+        raise Overtaken
+    if report.doubts and not force:
+        raise Implausible("\n".join(report.doubts))
+    for rate in rates:
+        stored = stored_like(rate)
+        if stored is None or stored.amounts != rate.amounts:
+            is_doubted = any(doubt.startswith(f"{rate}：") for doubt in report.doubts)
+            rate.pk = stored.pk if stored else rate.pk
+            rate.save()
+            text = record(stored, rate, is_doubted=is_doubted, by=by, now=now)
+            note_in_history(rate, text, by=by, action=CHANGE if stored else ADDITION)
+    return report
 
 
-def _cell(row: Row, key: str, parse: Callable[[str], T]) -> T:
-    try:
-        return parse(row.cells[key])
-    except ValueError as error:
-        raise ValueError(f"「{HEADINGS[key]}」{error}") from None
+def record(
+    before: Rate | None, after: Rate | None, *, is_doubted: bool, by: User | None, now: datetime
+) -> str:
+    text = describe(before, after) + ("（通常と違う値であることを確認済み）" if is_doubted else "")
+    RateChange.objects.create(at=now, by=by, text=text)
+    return text
 
 
-def _amount(text: str, *, below: int) -> Decimal | None:
-    if text in NOT_APPLICABLE:
-        return None
-    amount = parse_decimal(text)
-    if amount != round(amount, 2):
-        raise ValueError("小数は2桁（銭）までで入力してください。")
-    if abs(amount) >= below:
-        raise ValueError(
-            f"{below:,}円未満で入力してください。小数点が抜けていないか確かめてください。"
-        )
-    return round(amount, 2) + 0
+def stored_like(rate: Rate) -> Rate | None:
+    return type(rate).objects.filter(**rate.period).first()
 
 
-def _offer(text: str, offers: list[Offer]) -> Offer:
-    for attribute in ("code", "name"):
-        wanted = compact(text).casefold()
-        named = [one for one in offers if compact(getattr(one, attribute)).casefold() == wanted]
-        if len(named) == 1:
-            return named[0]
-    raise ValueError(f"{'、'.join(offer.code for offer in offers)} のどれかを入力してください。")
-
-
-def _checked(rate: Rate, headings: dict[str, str]) -> Rate:
-    try:
-        rate.full_clean(exclude=["offer"], validate_unique=False, validate_constraints=False)
-    except ValidationError as error:
-        faults = (f"「{headings[key]}」{' '.join(why)}" for key, why in error.message_dict.items())
-        raise ValueError(" ".join(faults)) from None
-    return rate
-
-
-def _save(rate: Rate, report: Report) -> None:
-    stored, created = type(rate).objects.get_or_create(**rate.period, defaults=rate.amounts)
-    if created:
-        report.added.append(f"追加: {rate} {_shown(rate)}")
-    elif stored.amounts == rate.amounts:
-        report.unchanged += 1
-    else:
-        type(rate).objects.filter(pk=stored.pk).update(**rate.amounts)
-        report.changed.append(f"変更: {rate} {_shown(stored)} → {_shown(rate)}")
+def describe(before: Rate | None, after: Rate | None) -> str:
+    if before and after:
+        moved = "" if before.period == after.period else f"{after} "
+        return f"変更: {before} {_shown(before)} → {moved}{_shown(after)}"
+    rate = after or before
+    return f"{'追加' if after else '削除'}: {rate} {_shown(rate)}" if rate else ""
 
 
 def _shown(rate: Rate) -> str:
     flat = rate.amounts.get("first_block")
-    return f"{rate.per_kwh}円/kWh" + ("" if flat is None else f"（最低料金分 {flat}円）")
+    return f"{rate.per_kwh:.2f}円/kWh" + ("" if flat is None else f"（最低料金分 {flat:.2f}円）")

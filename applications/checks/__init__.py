@@ -11,7 +11,7 @@ from applications.particulars import Answers, catalogue
 from denki_site.japanese.telephone import is_mobile
 from eligibility.edition import Edition
 from eligibility.precheck import remarks
-from eligibility.quote import usage_fields
+from eligibility.quote import unpriced_contract, usage_fields
 
 __all__ = [
     "BILL_NAME_DIFFERS",
@@ -46,6 +46,7 @@ def problems(edition: Edition, answers: Answers, *, today: date) -> dict[str, st
             *places.problems(edition, answers),
             *_telephone_problems(edition, answers),
             *_usage_problems(edition, answers),
+            *unpriced_contract(edition, answers, month=today).items(),
         ]
     )
 

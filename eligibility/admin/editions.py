@@ -1,28 +1,36 @@
+from datetime import date
 from typing import Any, cast
 
 from django.contrib import admin, messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.http import content_disposition_header
 
 from denki_site.accounts.models import User
-from denki_site.japanese.dates import long_date
-from eligibility import catalogue, statutes
-from eligibility.admin.forms import PublishForm, UploadEditionForm
+from denki_site.forms import submitted
+from eligibility import catalogue, price_tables, publishing, statutes
+from eligibility.admin.editor import EditionForm
+from eligibility.admin.forms import ApprovalForm, MonthsForm, PublishForm, UploadEditionForm
+from eligibility.admin.pages import page
 from eligibility.differences import differences
+from eligibility.editing import entries
+from eligibility.edition.placeholders import figures
 from eligibility.models import StoredEdition
 from eligibility.system_checks import holiday_warning
 from eligibility.wording import year_month
 
+DETAIL = "admin:eligibility_storededition_change"
+IN_FORCE, SCHEDULED, PAST = "適用中", "適用予定", "旧版"
+
 
 class EditionAdmin(admin.ModelAdmin[StoredEdition]):
-    """Adding is an upload, and the only change is to publish."""
+    """An edition never changes: an upload or the form makes a new one, which is then published."""
 
-    list_display = ["__str__", "state", "as_of", "effective_from", "gap_count"]
+    list_display = ["__str__", "state", "as_of", "effective_from", "gap_count", "stored_at", "edit"]
     ordering = ["offer", "-stored_at"]
     actions = None
 
@@ -30,13 +38,13 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
     def state(self, stored: StoredEdition) -> str:
         today = timezone.localdate()
         if stored.effective_from is None:
-            return "未公開"
+            return "承認待ち" if publishing.waiting_request(stored) else "未公開"
         if (
             catalogue.edition_in_force(stored.offer_id, max(today, stored.effective_from))
             != stored.pk
         ):
-            return "旧版"
-        return "適用予定" if stored.effective_from > today else "適用中"
+            return PAST
+        return SCHEDULED if stored.effective_from > today else IN_FORCE
 
     @admin.display(description="料金の時点")
     def as_of(self, stored: StoredEdition) -> str:
@@ -47,13 +55,26 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
         missing = statutes.gaps(stored.edition)
         return f"{len(missing)}件" if missing else "なし"
 
+    @admin.display(description="変更")
+    def edit(self, stored: StoredEdition) -> str:
+        if self.state(stored) == PAST:
+            return ""
+        url = reverse("admin:eligibility_storededition_edit", args=[stored.pk])
+        return format_html('<a href="{}">料金・文面を変更</a>', url)
+
     def has_delete_permission(self, request: HttpRequest, obj: StoredEdition | None = None) -> bool:
         return obj is not None and not obj.is_published and not obj.is_shipped
 
     def get_urls(self) -> list[URLPattern]:
-        download = self.admin_site.admin_view(self.download_view)
-        name = "eligibility_storededition_download"
-        return [path("<slug:digest>/download/", download, name=name), *super().get_urls()]
+        own = [
+            path(
+                f"<slug:digest>/{name.replace('_', '-')}/",
+                self.admin_site.admin_view(getattr(self, f"{name}_view")),
+                name=f"eligibility_storededition_{name}",
+            )
+            for name in ("download", "edit", "prices", "go_back", "withdraw_request")
+        ]
+        return [*own, *super().get_urls()]
 
     def add_view(
         self, request: HttpRequest, form_url: str = "", extra_context: Any = None
@@ -62,46 +83,135 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
         if request.method == "POST":
             form = UploadEditionForm(request.POST, request.FILES)
         if not form.is_valid():
-            return self._page(request, "upload", title="版をアップロード", form=form)
-        now = timezone.now()
-        source = form.cleaned_data["file"]
-        stored = catalogue.store_edition(source=source, by=cast(User, request.user), now=now)
-        if stored.stored_at == now:
-            self.log_addition(request, stored, "アップロードしました。")
-            messages.success(request, "版を登録しました。内容を確かめてから公開してください。")
-        else:
-            messages.info(request, "同じ内容の版が、すでに登録されています。")
-        return redirect("admin:eligibility_storededition_change", stored.pk)
+            return page(self, request, "storededition/upload", title="版をアップロード", form=form)
+        return self._store(request, form.cleaned_data["file"], "アップロードしました。")
+
+    def edit_view(self, request: HttpRequest, digest: str) -> HttpResponse:
+        stored, today = get_object_or_404(StoredEdition, pk=digest), timezone.localdate()
+        form = EditionForm(submitted(request), stored=stored, today=today)
+        if form.is_valid():
+            return self._store(request, form.source, f"{stored}をもとに作りました。")
+        newer = stored.offer.storededition_set.filter(
+            published_at__gt=stored.published_at or stored.stored_at
+        )
+        return page(
+            self,
+            request,
+            "storededition/edit",
+            title=f"{stored.edition.name}の料金・文面を変更",
+            stored=stored,
+            newer=newer.order_by("number").last(),
+            form=form,
+            placeholders=figures(stored.edition),
+        )
 
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
-        stored = get_object_or_404(StoredEdition, pk=object_id)
-        today = timezone.localdate()
-        data = request.POST if request.method == "POST" else None
-        form = PublishForm(data, stored=stored, today=today)
+        stored, today = get_object_or_404(StoredEdition, pk=object_id), timezone.localdate()
+        review, waiting = publishing.Review(stored, today), publishing.waiting_request(stored)
+        data = submitted(request)
+        form: ApprovalForm | PublishForm
+        if "requested_at" in request.POST or (waiting and data is None):
+            form = ApprovalForm(
+                data, review=review, requested_at=waiting.requested_at if waiting else None
+            )
+        else:
+            form = PublishForm(data, stored=stored, today=today)
         if form.is_valid():
-            self._publish(request, stored, form)
+            try:
+                messages.success(request, self._publish(request, stored, form))
+            except catalogue.CannotPublish as error:
+                messages.error(request, str(error))
             return redirect(request.path)
-        baseline = catalogue.edition_to_compare(stored, today)
-        return self._page(
+        edition, baseline = stored.edition, review.baseline
+        return page(
+            self,
             request,
-            "detail",
+            "storededition/detail",
             title=str(stored),
             stored=stored,
-            edition=stored.edition,
+            edition=edition,
             state=self.state(stored),
             form=form,
-            checklist=statutes.checklist(stored.edition),
-            gaps=statutes.gaps(stored.edition),
-            missing_details=statutes.missing_details(stored.edition),
+            review=review,
+            waiting=waiting,
+            needs_approval=publishing.needs_approval(),
+            is_confirmed=catalogue.prices_confirmed(stored.pk, max(today, edition.as_of)),
+            way_back=self._way_back(stored, today),
+            checklist=statutes.checklist(edition),
+            gaps=statutes.gaps(edition),
+            missing_details=statutes.missing_details(edition),
             shops_lacking=stored.offer.shop_set.filter(Q(company="") | Q(company_address="")),
-            holiday_warning=holiday_warning(stored.edition, today),
+            holiday_warning=holiday_warning(edition, today),
             baseline=baseline,
+            changes=list(entries.changes(baseline.edition, baseline.source, edition, stored.source))
+            if baseline
+            else [],
             differences=differences(baseline.source, stored.source) if baseline else [],
-            scheduled=stored.offer.storededition_set.filter(effective_from__gt=today),
+            scheduled=[
+                other
+                for other in stored.offer.storededition_set.filter(effective_from__gt=today)
+                if other != stored and self.state(other) == SCHEDULED
+            ],
             can_delete=self.has_delete_permission(request, stored),
         )
+
+    def prices_view(self, request: HttpRequest, digest: str) -> HttpResponse:
+        stored, now = get_object_or_404(StoredEdition, pk=digest), timezone.now()
+        user, made = cast(User, request.user), catalogue.confirmations_of(stored.pk)
+        if "withdraw" in request.POST:
+            for one in (one for one in made if str(one.pk) == request.POST["withdraw"]):
+                catalogue.withdraw_confirmation(confirmation=one, by=user, now=now)
+                messages.success(request, f"{one}の確認を取り消しました。")
+            return redirect(request.path)
+        today = timezone.localdate(now)
+        form = MonthsForm(submitted(request), stored=stored, today=today)
+        if form.is_valid():
+            span = catalogue.confirm_prices(stored=stored, by=user, now=now, **form.cleaned_data)
+            messages.success(request, f"{span}のご使用分の料金として確認しました。")
+            return redirect(request.path)
+        return page(
+            self,
+            request,
+            "storededition/prices",
+            title=f"{stored.edition.name}の料金の確認",
+            stored=stored,
+            tables=[
+                *price_tables.price_tables(stored.edition),
+                price_tables.fee_table(stored.edition),
+            ],
+            confirmations=made,
+            form=form,
+        )
+
+    def go_back_view(self, request: HttpRequest, digest: str) -> HttpResponse:
+        stored, now = get_object_or_404(StoredEdition, pk=digest), timezone.now()
+        if request.method != "POST":
+            return redirect(DETAIL, stored.pk)
+        way_back = self._way_back(stored, timezone.localdate(now))
+        # The page names where it leads, since another edition may have been published meanwhile.
+        if way_back is None or request.POST.get("to") != way_back[0].pk:
+            messages.error(request, "版の状態が変わっています。今の状態を確かめてください。")
+            return redirect(DETAIL, stored.pk)
+        try:
+            stored, outcome = publishing.go_back(
+                to=way_back[0], effective_from=way_back[1], by=cast(User, request.user), now=now
+            )
+            messages.success(request, f"第{way_back[0].number}版の内容で{outcome}")
+        except catalogue.CannotPublish as error:
+            messages.error(request, str(error))
+        return redirect(DETAIL, stored.pk)
+
+    def withdraw_request_view(self, request: HttpRequest, digest: str) -> HttpResponse:
+        stored = get_object_or_404(StoredEdition, pk=digest)
+        if request.method == "POST":
+            try:
+                publishing.withdraw_request(stored=stored, by=cast(User, request.user))
+                messages.success(request, "公開の依頼を取り下げました。")
+            except catalogue.CannotPublish as error:
+                messages.error(request, str(error))
+        return redirect(DETAIL, stored.pk)
 
     def download_view(self, request: HttpRequest, digest: str) -> HttpResponse:
         stored = get_object_or_404(StoredEdition, pk=digest)
@@ -110,23 +220,44 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             stored.source, "application/toml; charset=utf-8", headers={"Content-Disposition": name}
         )
 
-    def _publish(self, request: HttpRequest, stored: StoredEdition, form: PublishForm) -> None:
-        effective_from = form.cleaned_data["effective_from"]
-        try:
-            catalogue.publish(
-                stored=stored,
-                effective_from=effective_from,
-                by=cast(User, request.user),
-                now=timezone.now(),
-                acknowledge_gaps=form.cleaned_data.get("acknowledge_gaps", False),
-            )
-        except catalogue.CannotPublish as error:
-            messages.error(request, str(error))
-        else:
-            outcome = f"公開しました。{long_date(effective_from)}から適用します。"
-            self.log_change(request, stored, outcome)
-            messages.success(request, outcome)
+    def _way_back(self, stored: StoredEdition, today: date) -> tuple[StoredEdition, date] | None:
+        """To a past edition itself, or else to the one that this replaces; and from which day."""
+        if stored.effective_from is None:
+            return None
+        if self.state(stored) == PAST:
+            return stored, today
+        replaced = stored.offer.storededition_set.filter(
+            Q(effective_from__lt=stored.effective_from)
+            | Q(effective_from=stored.effective_from, number__lt=stored.number)
+        )
+        earlier = replaced.order_by("effective_from", "number").last()
+        if earlier is None or earlier.edition == stored.edition:
+            return None
+        return earlier, max(today, stored.effective_from)
 
-    def _page(self, request: HttpRequest, name: str, **context: object) -> HttpResponse:
-        context = {**self.admin_site.each_context(request), "opts": self.opts, **context}
-        return TemplateResponse(request, f"admin/eligibility/storededition/{name}.html", context)
+    def _store(self, request: HttpRequest, source: str, how: str) -> HttpResponse:
+        now = timezone.now()
+        stored = catalogue.store_edition(source=source, by=cast(User, request.user), now=now)
+        if stored.stored_at == now:
+            self.log_addition(request, stored, how)
+            messages.success(request, "版を登録しました。内容を確かめてから公開してください。")
+        else:
+            messages.info(request, "同じ内容の版が、すでに登録されています。")
+        return redirect(DETAIL, stored.pk)
+
+    def _publish(
+        self, request: HttpRequest, stored: StoredEdition, form: ApprovalForm | PublishForm
+    ) -> str:
+        given = form.cleaned_data
+        common: dict[str, Any] = {
+            "stored": stored,
+            "accepted_changes": given.get("large_changes", ()),
+            "acknowledge_gaps": given.get("acknowledge_gaps", False),
+            "by": request.user,
+            "now": timezone.now(),
+        }
+        if isinstance(form, ApprovalForm):
+            return publishing.approve(requested_at=given["requested_at"], **common)
+        return publishing.submit(
+            effective_from=given["effective_from"], confirmed_months=form.confirmed_months, **common
+        )

@@ -1,5 +1,6 @@
-from datetime import date
-from typing import Any
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -9,7 +10,9 @@ from denki_site.japanese.dates import long_date, parse_month
 from denki_site.spreadsheets import parse_decimal
 from eligibility.edition import EditionError
 from eligibility.edition_files import read_source
-from eligibility.models import FuelUnit, StoredEdition
+from eligibility.models import StoredEdition
+from eligibility.publishing import Review
+from eligibility.readiness import OLD_AFTER
 from eligibility.statutes import gaps
 from eligibility.wording import year_month
 
@@ -33,6 +36,11 @@ class AmountField(forms.DecimalField):
             raise ValidationError(str(error)) from None
 
 
+class MonthField(JapaneseDateField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(read=parse_month, show=year_month, **kwargs)
+
+
 class UploadEditionForm(forms.Form):
     file = forms.FileField(
         label="版のファイル",
@@ -47,11 +55,38 @@ class UploadEditionForm(forms.Form):
             raise first_errors(error.problems) from None
 
 
-class PublishForm(forms.Form):
-    effective_from = JapaneseDateField(
-        label="適用開始日",
-        help_text="この日から、店頭ではこの版を使います。入力途中の申込も、この版で確認し直します。",
-        show=long_date,
+class MonthsForm(forms.Form):
+    """The months of use in which an edition's prices hold."""
+
+    first_month = MonthField(label="最初の月", help_text="例：2026/4、令和8年4月")
+    last_month = MonthField(label="最後の月", help_text="1年先まで指定できます。")
+
+    def __init__(self, data: Any, *, stored: StoredEdition, today: date) -> None:
+        as_of = stored.edition.as_of
+        # An old edition's own date would vouch for years with one tap.
+        first = as_of if today - as_of <= OLD_AFTER else today
+        year_end = date(max(first, today).year + (max(first, today).month > 3), 3, 1)
+        self.today, self.latest = today, date(today.year + 1, today.month, 1)
+        initial = {"first_month": first, "last_month": min(year_end, self.latest)}
+        super().__init__(data, initial=initial, label_suffix="")
+
+    def clean(self) -> None:
+        first, last = (self.cleaned_data.get(key) for key in ("first_month", "last_month"))
+        if first and last and first > last:
+            self.add_error("last_month", "最初の月か、それより後の月にしてください。")
+        elif last and last > self.latest:
+            self.add_error("last_month", f"{year_month(self.latest)}までにしてください。")
+
+
+class AssentForm(forms.Form):
+    """What whoever publishes, asks or approves must have seen."""
+
+    large_changes = forms.MultipleChoiceField(
+        label="大きな変更",
+        help_text="小数点や桁を料金表の原本と見比べ、正しいものすべてにチェックを入れてください。",
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        error_messages={"invalid_choice": "比べる版が変わりました。もう一度確かめてください。"},
     )
     acknowledge_gaps = forms.BooleanField(
         label="法定の説明事項に不足があることを承知して公開します",
@@ -59,11 +94,54 @@ class PublishForm(forms.Form):
         error_messages={"required": "不足を承知して公開する場合は、チェックを入れてください。"},
     )
 
-    def __init__(self, data: Any, *, stored: StoredEdition, today: date) -> None:
-        super().__init__(data, initial={"effective_from": today}, label_suffix="")
-        self.today = today
+    def ask_for(self, large_changes: Mapping[str, str], stored: StoredEdition) -> None:
+        self.to_tick = large_changes
+        cast(forms.ChoiceField, self.fields["large_changes"]).choices = list(large_changes.items())
+        if not large_changes:
+            del self.fields["large_changes"]
         if not gaps(stored.edition):
             del self.fields["acknowledge_gaps"]
+
+    def clean_large_changes(self) -> list[str]:
+        ticked: list[str] = self.cleaned_data["large_changes"]
+        if left := [text for key, text in self.to_tick.items() if key not in ticked]:
+            raise ValidationError([f"確認が済んでいません。{text}" for text in left])
+        return ticked
+
+
+class ApprovalForm(AssentForm):
+    requested_at = forms.DateTimeField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, *, review: Review, requested_at: datetime | None) -> None:
+        initial = {"requested_at": requested_at and requested_at.isoformat()}
+        super().__init__(data, initial=initial, label_suffix="")
+        self.ask_for(review.large_changes, review.stored)
+
+
+class PublishForm(AssentForm, MonthsForm):
+    effective_from = JapaneseDateField(
+        label="適用開始日",
+        help_text="この日から、店頭ではこの版を使います。入力途中の申込も、この版で確認し直します。",
+        show=long_date,
+    )
+    confirm_prices = forms.BooleanField(
+        label="この版の料金が、次の期間のご使用分の料金であることを確認しました",
+        help_text="確認した月に限り、店頭でお客さまの過去の請求額と比べられます。あとからでも確認できます。",
+        required=False,
+    )
+    field_order = ["large_changes", "acknowledge_gaps", "effective_from", "confirm_prices"]
+
+    def __init__(self, data: Any, *, stored: StoredEdition, today: date) -> None:
+        super().__init__(data, stored=stored, today=today)
+        self.initial["effective_from"] = max(today, stored.edition.as_of)
+        self.ask_for({} if stored.is_published else Review(stored, today).large_changes, stored)
+        for key in ("first_month", "last_month"):
+            self.fields[key].required = bool(data and data.get("confirm_prices"))
+
+    @property
+    def confirmed_months(self) -> tuple[date, date] | None:
+        given = self.cleaned_data
+        return (given["first_month"], given["last_month"]) if given["confirm_prices"] else None
 
     def clean_effective_from(self) -> date:
         day: date = self.cleaned_data["effective_from"]
@@ -72,21 +150,3 @@ class PublishForm(forms.Form):
                 "過去にさかのぼっては公開できません。今日以降の日付にしてください。"
             )
         return day
-
-
-class FuelUnitForm(forms.ModelForm[FuelUnit]):
-    month = JapaneseDateField(
-        label="ご使用月", help_text="例：2026/12、令和8年12月", read=parse_month, show=year_month
-    )
-
-    class Meta:
-        model = FuelUnit
-        fields = ["offer", "month", "per_kwh", "first_block"]
-
-
-class ImportRatesForm(forms.Form):
-    file = forms.FileField(
-        label="単価のファイル",
-        help_text="Excel（.xlsx）か CSV。",
-        widget=forms.FileInput({"accept": ".xlsx,.csv,.tsv,.txt"}),
-    )

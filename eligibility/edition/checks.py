@@ -19,9 +19,12 @@ def cross_check(edition: Edition) -> Iterator[str]:
     if not any(tick.required for tick in edition.acknowledgements):
         yield "acknowledgements: 必須の同意が、少なくとも1つ必要です。"
     try:
-        worked_example(edition.tariff)
+        bill = worked_example(edition.tariff)
     except EstimateError as error:
         yield f"tariff.example: {error}"
+    else:
+        for code in bill.omitted if bill else ():
+            yield f"tariff.example.units: 計算例に使う「{code}」の単価を書いてください。"
 
 
 def _repeated_names(edition: Edition) -> Iterator[str]:
@@ -31,6 +34,7 @@ def _repeated_names(edition: Edition) -> Iterator[str]:
         "papers": [paper.code for paper in edition.papers],
         "acknowledgements": [tick.code for tick in edition.acknowledgements],
         "fees": [fee.code for fee in edition.fees],
+        "tariff.lines": [line.code for line in edition.tariff.lines],
         "sections": [section.id for section in edition.sections],
     }
     for key, used in names.items():
@@ -66,6 +70,15 @@ def _conditions(edition: Edition) -> Iterator[str]:
     for fee in edition.fees:
         yield from _refers(f"fees[{fee.code}].when", fee.when, *every)
         yield from _refers(f"fees[{fee.code}].unless", fee.unless, *every)
+    for line in edition.tariff.lines:
+        yield from _refers(f"tariff.lines[{line.code}].when", line.when, *every)
+        yield from _refers(f"tariff.lines[{line.code}].unless", line.unless, *every)
+    if example := edition.tariff.example:
+        given = {
+            key: [one] if isinstance(one, str) else one for key, one in example.answers.items()
+        }
+        answered = Condition([{key: values for key, values in given.items() if values}])
+        yield from _refers("tariff.example.answers", answered, *every)
     if discount := edition.tariff.discount:
         yield from _refers("tariff.discount.when", discount.when, *every)
     if points := edition.tariff.points:
@@ -88,43 +101,46 @@ def _refers(
 
 
 def _contract_questions(edition: Edition) -> Iterator[str]:
-    """Whatever a customer may answer about the contract must have a price."""
+    """Whatever a customer may answer about the contract must have a price in some plan."""
     asked = {question.key: question for question in edition.price_questions if question.required}
     codes = edition.tariff.plan_codes
     if len(codes) > 1 or "plan" in asked:
         question = asked.get("plan")
         if not question or question.kind != "choice" or set(question.values) != set(codes):
             yield f"questions[plan]: {'、'.join(codes)} から選ぶ必須の choice が必要です。"
-    for plan in edition.tariff.plans:
-        if plan.basic_by_amperes and not _asks_amperes(asked.get("amperes"), plan):
+    plans = edition.tariff.plans
+    for plan in plans:
+        if plan.basic_by_amperes and not _asks_amperes(asked.get("amperes"), plan, plans):
             yield (
                 f"questions[amperes]: プラン「{plan.code}」で必ず尋ねる choice が必要です。"
-                "選択肢は basic_by_amperes にあるものにしてください。"
+                "選択肢は、どれかのプランの basic_by_amperes にあるものにしてください。"
             )
-        if plan.basic_per_kva and not _asks_kva(asked.get("kva"), plan):
+        if plan.by_size and not _asks_size(asked.get(key := plan.by_size[0].key), plan, plans):
             yield (
-                f"questions[kva]: プラン「{plan.code}」で必ず尋ねる integer が必要です。"
-                "範囲は basic_per_kva と同じにしてください。"
+                f"questions[{key}]: プラン「{plan.code}」で必ず尋ねる integer が必要です。"
+                f"範囲は、すべてのプランの basic_per_{key} を合わせたものにしてください。"
             )
 
 
-def _asks_amperes(question: Question | None, plan: Plan) -> bool:
-    return (
-        question is not None
-        and question.kind == "choice"
-        and question.when.holds({"plan": plan.code})
-        and set(question.values) <= {str(amperes) for amperes in plan.basic_by_amperes}
-    )
+def _is_asked_of(question: Question, plan: Plan) -> bool:
+    return question.when.holds({"plan": plan.code})
 
 
-def _asks_kva(question: Question | None, plan: Plan) -> bool:
-    price = plan.basic_per_kva
-    return (
-        question is not None
-        and price is not None
-        and question.when.holds({"plan": plan.code})
-        and (question.minimum, question.maximum) == (price.minimum, price.maximum)
-    )
+def _asks_amperes(question: Question | None, plan: Plan, plans: Sequence[Plan]) -> bool:
+    if question is None or question.kind != "choice" or not _is_asked_of(question, plan):
+        return False
+    priced = {str(amperes) for each in plans for amperes in each.basic_by_amperes}
+    own = {str(amperes) for amperes in plan.basic_by_amperes}
+    return set(question.values) <= priced and not own.isdisjoint(question.values)
+
+
+def _asks_size(question: Question | None, plan: Plan, plans: Sequence[Plan]) -> bool:
+    if question is None or not _is_asked_of(question, plan):
+        return False
+    sized = (each.by_size for each in plans if each.by_size)
+    prices = [price for size, price in sized if size.key == question.key]
+    span = min(price.minimum for price in prices), max(price.maximum for price in prices)
+    return (question.minimum, question.maximum) == span
 
 
 def _clauses(edition: Edition) -> Iterator[str]:

@@ -17,7 +17,7 @@ from eligibility.edition.base import (
     authoring_rule,
 )
 from eligibility.edition.clauses import Chapter, CoolingOff, KeyTerm
-from eligibility.edition.prices import FeeRule, Tariff
+from eligibility.edition.prices import KW, FeeRule, LineRule, Tariff
 from eligibility.edition.questions import (
     Acknowledgement,
     BillWords,
@@ -31,7 +31,15 @@ from eligibility.edition.supply import Area, Schedule
 
 # Answers under these keys choose the price table and the basic charge.
 CONTRACT_KEYS = ("plan", "amperes", "kva")
-_WORDING = {"label", "name", "note", "column", "linked_column"}
+_WORDING = {
+    "label",
+    "name",
+    "note",
+    "column",
+    "linked_column",
+    "summer_label",
+    "other_season_label",
+}
 # What Denki itself does with the data, for an edition that words no notice of its own.
 PURPOSES = (
     "お名前、生年月日、ご住所、ご連絡先、検針票などの写真は、お申し込みの受付と審査、"
@@ -118,12 +126,15 @@ class Edition(Part):
 
         One that is asked only after some other answer of the pre-check is left out.
         """
-        conditions = [condition for fee in self.fees for condition in (fee.when, fee.unless)]
+        rules: list[FeeRule | LineRule] = [*self.fees, *self.tariff.lines]
+        conditions = [condition for rule in rules for condition in (rule.when, rule.unless)]
         if self.tariff.discount:
             conditions.append(self.tariff.discount.when)
         if self.tariff.points:
             conditions += [self.tariff.points.linked_when, self.tariff.points.lost_when]
         wanted = set(CONTRACT_KEYS).union(*(condition.keys for condition in conditions))
+        if any(plan.basic_per_kw for plan in self.tariff.plans):
+            wanted.add(KW.key)
         on_the_form = {question.key for question in self.form_questions}
         for question in reversed(self.form_questions):
             if question.key in wanted:

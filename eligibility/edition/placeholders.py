@@ -22,6 +22,16 @@ def figures(edition: Edition) -> dict[str, str]:
             known[f"plan.{code}.minimum_kwh"] = f"{plan.minimum_block.kwh}kWh"
         if plan.monthly_minimum is not None:
             known[f"plan.{code}.monthly_minimum"] = yen(plan.monthly_minimum)
+        if plan.fuel_cap:
+            known[f"plan.{code}.fuel_cap"] = yen(plan.fuel_cap.per_kwh)
+    for line in tariff.lines:
+        if line.percent is not None:
+            known[f"line.{line.code}"] = percent(line.percent)
+        elif (amount := line.per_kwh if line.is_metered else line.yen) is not None:
+            tax = "税込" if tariff.includes_tax(line) else "税抜"
+            known[f"line.{line.code}"] = f"{yen(amount)}（{tax}）"
+        if line.cap is not None:
+            known[f"line.{line.code}.cap"] = yen(line.cap)
     if tariff.discount:
         known["discount.percent"] = percent(tariff.discount.percent)
         if tariff.discount.cap is not None:

@@ -16,6 +16,7 @@ RESERVED_KEYS = frozenset(
         *("visitor_name", "visitor_kana", "visitor_birth_date", "visitor_relation"),
         *("supply_same", "supply_postal_code", "supply_address", "supply_building"),
         *("supply_point", "customer_number", "bill_name", "meter", "reading_day", "move_in_date"),
+        "past_bills",
     }
 )
 RESERVED_PREFIXES = ("kwh", "paper_")
@@ -41,6 +42,7 @@ class Question(Part):
     if_blank: Value | None = None
     mobile_when: Condition = NEVER
     clerical: bool = False
+    from_bill: Literal["", "plan"] = ""
     step: Literal["supply", "billing"] = "supply"
     group: OptionalText = ""
 
@@ -61,6 +63,8 @@ class Question(Part):
             raise ValueError("integer の質問には、minimum と、それ以上の maximum が必要です。")
         if self.clerical and self.kind not in ("text", "phone"):
             raise ValueError("clerical にできるのは、kind が text か phone の質問だけです。")
+        if self.from_bill and self.kind != "text":
+            raise ValueError("from_bill は、kind が text の質問にだけ書けます。")
         if self.if_blank and (self.required or not self.accepts(self.if_blank)):
             raise ValueError("if_blank には、任意の choice の質問で、choices の value を書きます。")
         if self.mobile_when.root and self.kind != "phone":

@@ -9,7 +9,9 @@ from eligibility.statutes import missing_details
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs" / "editions.md").read_text("utf-8")
-FIFTH_OFFER = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
+PRICES_MANUAL = (ROOT / "docs" / "prices.md").read_text("utf-8")
+FIFTH_OFFER, _TARIFF = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
+TAX_INCLUDED = re.sub(r"(?s)\[\[tariff.plans]].*?\n\n", lambda _: f"{_TARIFF}\n", FIFTH_OFFER)
 OFFERS = list(shipped_sources())
 
 

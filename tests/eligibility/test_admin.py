@@ -4,11 +4,12 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
+from lxml import html
 
 from eligibility.catalogue import edition_in_force, rates_for
-from eligibility.models import FuelUnit, StoredEdition
+from eligibility.models import FuelUnit, RateChange, StoredEdition
 from eligibility.shipped import shipped_sources
-from tests.eligibility.samples import FIFTH_OFFER, edited
+from tests.eligibility.samples import FIFTH_OFFER, TAX_INCLUDED, edited
 
 EDITIONS = "/admin/eligibility/storededition/"
 FUEL = "/admin/eligibility/fuelunit/"
@@ -58,7 +59,8 @@ def test_a_faulty_or_oversized_file_is_refused_with_its_cause(admin):
 
 
 def test_a_price_change_is_shown_against_the_edition_in_force(admin, editions):
-    page = upload(admin, edited(shipped_sources()["au-okinawa"], "yen = 365.81", "yen = 400.00"))
+    source = edited(shipped_sources()["au-okinawa"], "yen = 365.81", "yen = 400.00")
+    page = upload(admin, edited(source, "as_of = 2019-11-01", "as_of = 2026-04-01"))
     assert "<del>365.81</del>" in page.text
     assert "<ins>400.00</ins>" in page.text
     publish(admin, page.context["stored"], effective_from=timezone.localdate() + timedelta(30))
@@ -116,8 +118,56 @@ def test_a_levy_is_corrected_in_place(admin):
     assert rates_for("au-okinawa", date(2026, 12, 1)).levy == Decimal("4.20")
 
 
-def test_the_import_page_loads_all_rows_or_none(admin):
-    rows = "年月,商品,燃料費調整単価\n2026/12,shiki-tokyo,▲7.98\n"
+def confirm(client, preview, **typed):
+    form = html.fromstring(preview.text).xpath("//form[.//*[@name='read']]")[0]
+    return client.post(f"{FUEL}import/", dict(form.form_values()) | typed, follow=True)
+
+
+def test_the_import_page_previews_and_then_loads_all_rows_or_none(admin, administrator):
+    rows = "年月,商品,燃料費調整単価,担当\n2026/12,shiki-tokyo,▲7.98,比嘉\n"
     assert "3行目" in send(admin, f"{FUEL}import/", f"{rows}2026/13,shiki-tokyo,1").text
+    preview = send(admin, f"{FUEL}import/", rows)
+    assert "2026年12月 -7.98円/kWh" in preview.text
+    assert "列「担当」は読み込んでいません" in preview.text
     assert not FuelUnit.objects.exists()
-    assert "追加1件" in send(admin, f"{FUEL}import/", rows).text
+    assert "追加1件" in confirm(admin, preview).text
+    assert "追加0件" in confirm(admin, preview).text
+    assert RateChange.objects.get().by == administrator
+    assert "-7.98円/kWh" in admin.get(f"{FUEL}{FuelUnit.objects.get().pk}/history/").text
+
+    FuelUnit.objects.update(per_kwh=-8)
+    again = confirm(admin, preview)
+    assert "登録済みの単価が変わりました" in again.text
+    assert "-8.00円/kWh → -7.98円/kWh" in again.text
+    assert FuelUnit.objects.get().per_kwh == -8
+
+
+def test_the_import_page_loads_an_implausible_figure_only_with_a_tick(admin):
+    preview = send(admin, f"{FUEL}import/", "年月,賦課金単価\n2026/12,41.8")
+    assert "チェックを入れて" in confirm(admin, preview).text
+    assert rates_for("au-okinawa", date(2026, 12, 1)).levy == Decimal("4.18")
+    confirm(admin, preview, vouched="on")
+    assert rates_for("au-okinawa", date(2026, 12, 1)).levy == Decimal("41.8")
+
+
+def test_a_typed_rate_is_doubted_too_and_every_change_is_in_the_history(admin):
+    url = "/admin/eligibility/levy/2026/change/"
+    page = admin.post(url, {"per_kwh": "41.8"})
+    assert "通常の範囲" in page.text
+    [tick] = html.fromstring(page.text).xpath("//input[@name='vouched'][@type='checkbox']/@value")
+    assert "通常の範囲" in admin.post(url, {"per_kwh": "48.1", "vouched": tick}).text
+    assert admin.post(url, {"per_kwh": "41.8", "vouched": tick}).status_code == 302
+    deletion = {"action": "delete_selected", "_selected_action": 2026, "post": "yes"}
+    admin.post("/admin/eligibility/levy/", deletion)
+    history = admin.get(f"{FUEL}changes/").text
+    assert "4.18円/kWh → 41.80円/kWh（通常と違う値であることを確認済み）" in history
+    assert "削除: 賦課金 2026年5月〜2027年4月 41.80円/kWh" in history
+
+
+def test_a_monthly_unit_is_typed_for_a_line_of_that_offer(admin):
+    upload(admin, TAX_INCLUDED)
+    url = "/admin/eligibility/monthlyunit/add/"
+    form = {"offer": "au-okinawa", "code": "subsidy", "month": "2026/8", "per_kwh": "▲2円40銭"}
+    assert "この項目はありません" in admin.post(url, form).text
+    assert "国の支援" in admin.post(url, form | {"offer": "mihon-kyushu"}, follow=True).text
+    assert rates_for("mihon-kyushu", date(2026, 8, 1)).units == {"subsidy": Decimal("-2.4")}
