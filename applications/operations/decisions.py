@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from django.db import transaction
+from django.utils.timezone import localdate
 
 from applications import history, lifecycle, locks, queries
 from applications.errors import ForbiddenTransition, Refused
@@ -11,6 +12,7 @@ from applications.lifecycle import UNDECIDED
 from applications.models import Application, EventKind, Status
 from applications.operations import claims
 from denki_site.accounts.models import User
+from eligibility.catalogue import repricing_since
 
 
 def took(user: User, application: Application) -> bool:
@@ -44,6 +46,10 @@ def approve_together(
                 locks.take(application)
                 if (holder := claims.holder(application, now=now)) not in (None, reviewer):
                     raise Refused(f"{holder}さんが審査中です。")
+                if repricing_since(application.edition_id, localdate(now)):
+                    raise Refused(
+                        "署名のあとの料金の変更があります。申込を開いて確かめてください。"
+                    )
                 approve(application=application, reviewer=reviewer, now=now, seen_version=version)
         except Refused as refusal:
             left[application] = str(refusal)
