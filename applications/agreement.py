@@ -9,7 +9,7 @@ from typing import Any, NotRequired, TypedDict
 
 from django.conf import settings
 
-from applications import summary
+from applications import comparison, summary
 from applications.errors import Refused
 from applications.models import Draft
 from applications.particulars import Answers
@@ -160,7 +160,7 @@ def compose_for(
         "application": summary.as_section(edition, answers),
         "paper_only": paper_only,
         "delivery": _paper_notice() if paper_only else _electronic_notice(edition, answers),
-        "disclosure": _disclosure(edition, shop, answers, today),
+        "disclosure": _disclosure(edition, digest, shop, answers, today),
         "pledges": {
             paper.code: disclosure.paper_section(paper)
             for paper in decide(edition, answers).papers
@@ -182,7 +182,9 @@ def _ticks(edition: Edition, *, required: bool) -> list[Acknowledgement]:
     ]
 
 
-def _disclosure(edition: Edition, shop: Shop, answers: Answers, today: date) -> list[Section]:
+def _disclosure(
+    edition: Edition, digest: str, shop: Shop, answers: Answers, today: date
+) -> list[Section]:
     if last_day := cooling_off_until(answers, today=today):
         key_terms, *terms = disclosure.disclosure(edition, apart_from=("parties", "cooling_off"))
         missing = missing_details(edition).values()
@@ -201,7 +203,8 @@ def _disclosure(edition: Edition, shop: Shop, answers: Answers, today: date) -> 
         *notices,
         own_case(edition, answers),
         disclosure.timeline_section(edition, dates),
-        _estimate(edition, answers, today),
+        estimate_section(edition, answers, today),
+        comparison.section(edition, answers, comparison.compare(edition, digest, answers)),
         *terms,
         shop_section(shop),
     ]
@@ -226,7 +229,7 @@ def own_case(edition: Edition, answers: Answers) -> Section | None:
     }
 
 
-def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None:
+def estimate_section(edition: Edition, answers: Answers, today: date) -> Section | None:
     month = today.replace(day=1)
     try:
         estimate = quote(edition, answers, month=month, rates=rates_for(edition.offer, month))
@@ -234,7 +237,10 @@ def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None
         raise Refused(f"{error} 試算のご使用量を空欄にすると、先へ進めます。") from error
     if estimate is None:
         return None
-    return disclosure.estimate_section(edition, estimate, billing_fee(edition, answers))
+    section = disclosure.estimate_section(edition, estimate, billing_fee(edition, answers))
+    if settings.DENKI_DEMO:
+        section["blocks"].append({"type": "note", "text": comparison.MADE_UP})
+    return section
 
 
 def shop_section(shop: Shop) -> Section:

@@ -23,3 +23,5 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, so that the live server's threads each get a connection of their own.
     DATABASES["default"]["TEST"] = {"NAME": f"{_data_dir}/test.sqlite3"}
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+# The tests of reading turn it on. Elsewhere a worker would spend seconds on each photograph.
+DENKI_READ_BILLS = False

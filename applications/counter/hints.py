@@ -2,12 +2,14 @@
 
 from datetime import date
 
+from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils.html import escape
 
-from applications import checks
-from applications.counter.chart import cost_chart
+from applications import checks, comparison
+from applications.counter.chart import comparison_chart, cost_chart
 from applications.counter.forms.base import StepForm
+from applications.counter.forms.comparison import ComparisonForm
 from applications.counter.forms.particulars import BillingForm, ParticularsForm
 from applications.particulars import Answers
 from denki_site.japanese.dates import age, long_date, wareki
@@ -24,6 +26,8 @@ def hints(form: StepForm) -> dict[str, str]:
     if not (isinstance(form, ParticularsForm) and form.is_bound):
         return {}
     form.is_valid()
+    if isinstance(form, ComparisonForm):
+        return {"comparison": _comparison(form)}
     edition, today, answers = form.case.edition, form.case.today, form.settled
     problems = {key: text for key, text in form.problems().items() if key in answers}
     said = {
@@ -55,9 +59,24 @@ def estimate_html(edition: Edition, answers: Answers, *, month: date) -> str:
         "estimate": estimate,
         "section": estimate_section(edition, estimate, fee),
         "curve": curve,
+        "made_up": comparison.MADE_UP if settings.DENKI_DEMO else "",
         "chart": cost_chart(curve, own=(estimate.usage.total_kwh, estimate.total)),
     }
     return render_to_string("counter/_estimate.html", context)
+
+
+def _comparison(form: ComparisonForm) -> str:
+    draft, edition = form.case.draft, form.case.edition
+    assert draft
+    months = form.is_priced and comparison.compare(edition, draft.edition_id, form.settled)
+    context = {
+        "edition": edition,
+        "lacks_answers": bool(form.answers) and not form.is_priced,
+        "faults": [text for texts in form.errors.values() for text in texts],
+        "section": months and comparison.section(edition, form.settled, months),
+        "chart": months and comparison_chart(months),
+    }
+    return render_to_string("counter/_comparison.html", context)
 
 
 def _billing(edition: Edition, answers: Answers, today: date) -> str:

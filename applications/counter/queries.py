@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils.timezone import localdate, localtime
 
 from applications.counter.wizard.progress import Progress
-from applications.counter.wizard.steps import HOLDER, SCREENS, STAGES, STEPS, VERDICT
+from applications.counter.wizard.steps import COMPARE, HOLDER, SCREENS, STAGES, STEPS, VERDICT
 from applications.counter.wizard.storage import DraftStorage
 from applications.models import Application, Draft, Status
 from denki_site.accounts.models import Shop
@@ -54,7 +54,8 @@ def holds_particulars(progress: Progress) -> bool:
 def _begun(shop: Shop) -> QuerySet[Draft]:
     states = set(Draft.State) - {Draft.State.FINISHED}
     drafts = Draft.objects.filter(shop=shop, state__in=states, application=None)
-    return drafts.filter(**{f"{_TYPED}__has_key": SCREENS[0].name}).order_by("-updated_at")
+    has_typing = Q(**{f"{_TYPED}__has_any_keys": [SCREENS[0].name, COMPARE.name]})
+    return drafts.filter(has_typing | Q(ticket__isnull=False)).order_by("-updated_at")
 
 
 def _worth_resuming(drafts: QuerySet[Draft], now: datetime) -> Iterator[Unfinished]:
@@ -62,7 +63,9 @@ def _worth_resuming(drafts: QuerySet[Draft], now: datetime) -> Iterator[Unfinish
     for draft in drafts.iterator(MOST_DRAFTS):
         progress = progress_of(draft, localdate(now))
         verdict = verdict_of(progress)
-        is_open = progress.typed(SCREENS[0]) and verdict.outcome != Outcome.INELIGIBLE
+        is_open = verdict.outcome != Outcome.INELIGIBLE and (
+            progress.typed(SCREENS[0]) or draft.attachments.exists()
+        )
         if is_open or draft.ticket or holds_particulars(progress):
             reasons = "、".join(reason.title for reason in verdict.reasons)
             standing = reasons or f"「{STAGES[progress.first_incomplete.stage]}」から再開"

@@ -1,6 +1,6 @@
 """The slip that a customer takes home from a parked pre-check."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.conf import settings
 from django.utils.timezone import localdate
@@ -30,24 +30,31 @@ def to_bring(verdict: Verdict, *, switching: bool) -> list[str]:
     return list(dict.fromkeys([*named, *papers, ALWAYS_BRING]))
 
 
+def kept_until(draft: Draft) -> date:
+    return localdate(draft.updated_at) + timedelta(days=settings.DENKI_KEEP_DRAFT_DAYS - 1)
+
+
+def ticket_section(draft: Draft, *, title: str) -> Section:
+    rows = [
+        ["整理番号", str(draft.ticket)],
+        ["サービス", draft.terms.name],
+        ["お預かりの期限", long_date(kept_until(draft))],
+    ]
+    return {
+        "id": "ticket",
+        "title": title,
+        "blocks": [
+            {"type": "text", "text": "お申し込みはまだ済んでいません。続きから再開できます。"},
+            {"type": "facts", "rows": rows},
+        ],
+    }
+
+
 def sections(draft: Draft, answers: Answers) -> list[Section]:
     verdict = decide(draft.terms, answers)
     things = to_bring(verdict, switching=is_switch(draft.terms, answers))
-    kept_until = localdate(draft.updated_at) + timedelta(days=settings.DENKI_KEEP_DRAFT_DAYS - 1)
-    ticket = [
-        ["整理番号", str(draft.ticket)],
-        ["サービス", draft.terms.name],
-        ["お預かりの期限", long_date(kept_until)],
-    ]
     found: list[Section] = [
-        {
-            "id": "ticket",
-            "title": "この用紙をスタッフにお見せください",
-            "blocks": [
-                {"type": "text", "text": "お申し込みはまだ済んでいません。続きから再開できます。"},
-                {"type": "facts", "rows": ticket},
-            ],
-        },
+        ticket_section(draft, title="この用紙をスタッフにお見せください"),
         {
             "id": "bring",
             "title": "お持ちいただくもの",

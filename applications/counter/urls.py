@@ -1,6 +1,15 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from applications.counter.views import applications, customer, drafts, home, lookups, previews
+from applications.counter.views import (
+    again,
+    applications,
+    customer,
+    drafts,
+    home,
+    leaflets,
+    lookups,
+    previews,
+)
 from applications.counter.wizard.customer import CustomerWizard
 from applications.counter.wizard.staff import StaffWizard
 from denki_site.accounts.access import counter_only
@@ -28,6 +37,9 @@ draft: list[URLPattern | URLResolver] = [
     path("consent/", include(consent)),
     path("park/", drafts.park, name="park"),
     path("slip.pdf", drafts.slip_pdf, name="slip"),
+    path("take-home/", leaflets.take_home, name="take_home"),
+    path("take-home.pdf", leaflets.printed, name="leaflet_pdf"),
+    path("another-offer/", again.after_refusal, name="another_offer"),
     path("discard/", drafts.discard, name="discard"),
     path("<slug:step>/", staff_steps, name="step"),
     path("<slug:step>/save/", staff_saves, name="save"),
@@ -41,6 +53,8 @@ urlpatterns = [
     path("applications/", home.find, name="find"),
     path("applications/<slug:number>/", applications.detail, name="application"),
     path("applications/<slug:number>/correct/", applications.correct, name="correct"),
+    path("applications/<slug:number>/again/", again.after_application, name="again"),
+    path("leaflet/<str:token>/", leaflets.online, name="leaflet"),
     path("addresses/", lookups.addresses, name="addresses"),
     path("estimate/<slug:offer>/", lookups.estimate, name="estimate"),
     path("preview/<slug:digest>/", previews.precheck, name="preview_precheck"),

@@ -1,18 +1,20 @@
 """What staff and a customer do at the counter, without the pages."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from random import Random
 from typing import Any
 
 from django.utils.timezone import localdate, localtime
 
-from applications import agreement, summary
+from applications import agreement
+from applications.bills import specimen
 from applications.demo.customers import photographed_paper, scribble
 from applications.hashing import digest
 from applications.models import Application, Attachment, Draft
 from applications.operations import attachments, drafts, submission
-from applications.particulars import Answers, catalogue
+from applications.particulars import Answers
+from applications.photographs import Photograph
 from denki_site.accounts.models import User
 from eligibility.precheck import decide
 
@@ -20,15 +22,19 @@ BILL_KEYS = ("bill_name", "supply_address", "supply_point", "customer_number")
 
 
 def photograph_bill(draft: Draft, answers: Answers, *, now: datetime) -> None:
-    edition = draft.terms
-    lines = {
-        catalogue(edition)[key].label: summary.show(edition, answers, key)
-        for key in BILL_KEYS
-        if key in answers
-    }
-    photograph = photographed_paper("電気ご使用量のお知らせ", lines)
+    name, address, supply_point, customer_number = (answers.get(key, "") for key in BILL_KEYS)
+    content = specimen.draw(
+        name=name,
+        address=address,
+        supply_point=supply_point,
+        customer_number=customer_number,
+        kwh=answers.get("kwh", 300),
+        amount=answers.get("kwh", 300) * 32,
+        reading_day=answers.get("reading_day", 12),
+        month=f"{localdate(now).replace(day=1) - timedelta(days=1):%Y-%m}",
+    )
     attachments.attach(
-        draft=draft, kind=Attachment.BILL, title="検針票", photograph=photograph, now=now
+        draft=draft, kind=Attachment.BILL, title="検針票", photograph=Photograph(content), now=now
     )
 
 

@@ -15,10 +15,10 @@ from django.utils.timezone import localdate, localtime
 
 from applications.counter import queries
 from applications.counter.wizard import carry_over
-from applications.demo import counter, customers
+from applications.demo import counter, customers, rates
 from applications.documents import delivery, making
-from applications.models import Application, Draft, Status
-from applications.operations import corrections, decisions, drafts, endings, retailer
+from applications.models import Application, Attachment, Draft, Status
+from applications.operations import corrections, decisions, drafts, endings, readings, retailer
 from applications.review.retailer.exports import export_batch
 from applications.review.retailer.files import Format
 from applications.review.retailer.operations import make_batch
@@ -41,7 +41,11 @@ def load(*, password: str, now: datetime) -> None:
     staff = [_open_shop(dict(details)) for details in SETTING["shops"]]
     staff[0].set_password(password)
     staff[0].save()
+    rates.top_up(now=now)
     Month(staff, reviewer, now).play()
+    waiting = Attachment.objects.filter(kind=Attachment.BILL, application__status=Status.SUBMITTED)
+    for bill in waiting:
+        readings.order(attachment=bill, priority=readings.IN_THE_BACKGROUND)
 
 
 def _open_shop(details: dict[str, Any]) -> User:

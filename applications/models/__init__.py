@@ -3,6 +3,7 @@ from applications.models.attachment import Attachment
 from applications.models.draft import Draft, Visit
 from applications.models.event import Event, EventKind, EventPayload
 from applications.models.mention import Mention
+from applications.models.reading import Reading, ReadingOutcome
 
 __all__ = [
     "Application",
@@ -14,6 +15,8 @@ __all__ = [
     "EventPayload",
     "Flag",
     "Mention",
+    "Reading",
+    "ReadingOutcome",
     "Status",
     "Visit",
 ]

@@ -7,6 +7,8 @@ class Attachment(models.Model):
     """A photograph of the bill, of a required paper or of a copy signed by pen."""
 
     BILL = "bill"
+    # Another month's, taken only to compare prices. It is erased at submission.
+    PAST_BILL = "past_bill"
     SIGNED_COPY = "signed_copy"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)

@@ -10,6 +10,7 @@ from applications import checks, history, lifecycle, summary
 from applications.documents import delivery, issuing
 from applications.errors import InvalidAnswers, Refused
 from applications.models import Application, Draft, EventKind, Status
+from applications.operations import readings
 from applications.operations.answers import claiming_supply_point, raise_flags
 from applications.particulars import ADDRESS_KEYS, Answers, revise
 from applications.particulars.addresses import is_supplied_as_before, mismatch, no_number
@@ -55,6 +56,7 @@ def apply(
     ):
         cautions = checks.cautions_brought_by(edition, before, answers, today=signed_on)
         raise_flags(application, cautions, changed=keys)
+    readings.judge(application, may_flag=False)
     history.record(
         application,
         EventKind.AMENDED,

@@ -12,6 +12,7 @@ from applications.photographs import Photograph
 
 FOLDER = "photographs"
 MOST_OF_A_KIND = 6
+MOST_PAST_BILLS = 12
 
 
 def attach(
@@ -22,8 +23,9 @@ def attach(
     kept = list(draft.attachments.filter(kind=kind))
     if same := next((each for each in kept if each.sha256 == sha256), None):
         return same
-    if len(kept) >= MOST_OF_A_KIND:
-        raise Refused(f"写真は{MOST_OF_A_KIND}枚までです。いらない写真を削除してください。")
+    most = MOST_PAST_BILLS if kind == Attachment.PAST_BILL else MOST_OF_A_KIND
+    if len(kept) >= most:
+        raise Refused(f"写真は{most}枚までです。いらない写真を削除してください。")
     attachment = Attachment(
         draft=draft,
         kind=kind,

@@ -7,7 +7,7 @@ from django.db import transaction
 from applications import history, lifecycle, locks, queries, summary
 from applications.errors import Refused
 from applications.models import Application, Draft, EventKind, Flag, Status
-from applications.operations import amendments, reversals
+from applications.operations import amendments, readings, reversals
 from applications.operations.amendments import CONTACT_KEYS
 from applications.operations.submission import finish
 from applications.particulars import Answers, catalogue, revise
@@ -150,4 +150,5 @@ def resubmit(
             facts = {"id": str(each.pk), "kind": each.kind, "sha256": each.sha256}
             history.record(application, EventKind.ATTACHED, by=staff, at=now, facts=facts)
         finish(draft, application, now)
+        readings.judge(application, may_flag=True, changed=keys)
     return application

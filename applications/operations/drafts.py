@@ -7,11 +7,11 @@ from django.utils.timezone import localdate
 
 from applications import history, locks
 from applications.errors import Refused
-from applications.models import Application, Draft, EventKind, Status, Visit
+from applications.models import Application, Attachment, Draft, EventKind, Status, Visit
 from applications.operations.attachments import detach
 from denki_site.accounts.models import Shop, User
 from eligibility.catalogue import edition_in_force
-from eligibility.precheck import Verdict
+from eligibility.precheck import Outcome, Verdict
 
 
 def edition_on_sale(shop: Shop, offer_code: str, today: date) -> str:
@@ -66,9 +66,15 @@ def adopt_edition_in_force(*, draft: Draft, now: datetime) -> bool:
 
 
 def record_verdict(*, draft: Draft, verdict: Verdict, now: datetime) -> None:
-    """Count a pre-check once, by its latest outcome. A correction is not a new visit."""
+    """Count a pre-check once, by its latest outcome. A correction is not a new visit.
+
+    A customer who is turned away leaves no photograph of a bill behind.
+    """
     if draft.application_id:
         return
+    if verdict.outcome == Outcome.INELIGIBLE:
+        for bill in draft.attachments.filter(kind__in=(Attachment.BILL, Attachment.PAST_BILL)):
+            detach(attachment=bill)
     result = {
         "outcome": verdict.outcome,
         "reasons": {finding.code: finding.title for finding in verdict.reasons},

@@ -14,7 +14,7 @@ from applications.documents import issuing
 from applications.errors import ConsentVoid, Refused
 from applications.hashing import digest
 from applications.models import Application, Attachment, Consent, Draft, EventKind, Status, Visit
-from applications.operations import attachments, drafts, repeats
+from applications.operations import attachments, drafts, readings, repeats
 from applications.operations.answers import claiming_supply_point, raise_flags, require_acceptable
 from applications.particulars import Answers, settle
 from applications.particulars.own import is_switch
@@ -76,6 +76,8 @@ def submit(
     raise_flags(application, [*cautions, *_signing_cautions(snapshot)])
     consent = _record_consent(application, draft, snapshot, staff, now)
     finish(draft, application, now)
+    if photographs:
+        readings.judge(application, may_flag=True)
     issuing.order_signed_application(consent=consent, now=now)
     return application
 

@@ -11,6 +11,7 @@ from applications.particulars.addresses import completed
 from applications.particulars.from_edition import from_paper, from_question, usage
 from applications.particulars.own import HOLDER, STAFF_CHECKS, SUPPLY, VISITOR
 from applications.particulars.particular import Answers, Part, Particular
+from applications.particulars.past_bills import COMPARISON
 from eligibility.edition import Edition
 from eligibility.precheck import in_play
 
@@ -35,6 +36,7 @@ def catalogue(edition: Edition) -> Mapping[str, Particular]:
         *own(SUPPLY),
         *(from_question(q, Part(q.step), q.group) for q in edition.form_questions),
         *usage(edition),
+        *own(COMPARISON),
     ]
     order = list(Part)
     return {p.key: p for p in sorted(particulars, key=lambda p: order.index(p.part))}

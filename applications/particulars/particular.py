@@ -21,6 +21,7 @@ class Part(TextChoices):
     PAPERS = "papers", "必要な書類"
     SUPPLY = "supply", "電気のご使用場所"
     BILLING = "billing", "ご請求とお支払い"
+    COMPARISON = "comparison", "今の料金との比較"
 
 
 def always(edition: Edition, answers: Answers) -> bool:

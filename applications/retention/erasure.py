@@ -44,7 +44,7 @@ def erase(*, application: Application, drafts: list[Draft], by: User | None, now
     for draft in drafts:
         discard(draft=draft)
     for attachment in application.attachments.all():
-        detach(attachment=attachment)
+        detach(attachment=attachment)  # and its reading
     for document in application.documents.exclude(sha256=""):
         transaction.on_commit(partial(default_storage.delete, document.path), robust=True)
     application.documents.update(consent=None, paper_owed_by="", mail="", failure="")

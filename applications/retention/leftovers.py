@@ -15,7 +15,7 @@ from django_tasks_db.models import DBTaskResult
 from applications.documents import mail, models, tasks
 from applications.documents.models import Document
 from applications.models import Application, Attachment
-from applications.operations import attachments
+from applications.operations import attachments, readings
 from applications.review.retailer.chunks import chunks
 from denki_site.stored_files import stored_names
 
@@ -65,7 +65,8 @@ def erase_filed_mail() -> None:
 def erase_spent_jobs() -> None:
     """Finished ones, since a traceback may quote data, and those whose document is erased."""
     ours = [tasks.make_document.module_path, tasks.send_mail.module_path]
-    DBTaskResult.objects.finished().filter(task_path__in=ours).delete()
+    finished = DBTaskResult.objects.finished()
+    finished.filter(task_path__in=[*ours, readings.read_photograph.module_path]).delete()
     for job in list(DBTaskResult.objects.filter(task_path__in=ours).only("args_kwargs")):
         if Document.objects.filter(pk=job.args_kwargs["args"][0], consent=None).exists():
             job.delete()

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.conf import settings
 from django.utils.timezone import localtime
 
-from applications import history, locks, summary
+from applications import history, locks, readings, summary
 from applications.documents import making, pdf
 from applications.documents.pdf import PrintedSection
 from applications.errors import Refused
@@ -113,7 +113,11 @@ def _history(application: Application, first: Consent, with_notes: bool) -> Sect
 
 def _photographs(application: Application, consents: list[Consent]) -> Iterator[PrintedSection]:
     signed = {each["id"] for consent in consents for each in consent.snapshot["photographs"]}
-    pictures = []
+    read = {
+        each.pk: [[seen.label, seen.shown] for seen in readings.values_of(each).values()]
+        for each in readings.for_application(application)
+    }
+    pictures: list[pdf.PrintedBlock] = []
     for each in application.attachments.all():
         if str(each.pk) in signed or each.taken_at >= consents[0].signed_at:
             try:
@@ -121,5 +125,8 @@ def _photographs(application: Application, consents: list[Consent]) -> Iterator[
             except (making.Altered, OSError) as error:
                 raise Refused("写真を読み取れません。管理者にご連絡ください。") from error
             pictures.append(pdf.picture(content, label=each.title))
+            if rows := read.get(each.pk):
+                pictures.append({"type": "heading", "text": "この写真から自動で読み取った内容"})
+                pictures.append({"type": "facts", "rows": rows})
     if pictures:
         yield {"title": "お預かりした写真", "blocks": pictures, "new_page": True}

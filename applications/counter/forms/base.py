@@ -71,10 +71,16 @@ class PhotoSlot:
     title: str
     help: str
     required: bool = True
+    # Whether it comes before its field, which is filled in from it.
+    leads: bool = False
 
     @property
     def key(self) -> str:
         return f"photo_{self.kind}"
+
+    @property
+    def is_of_a_bill(self) -> bool:
+        return self.kind in (Attachment.BILL, Attachment.PAST_BILL)
 
 
 class StepForm(PageForm):
@@ -86,5 +92,5 @@ class StepForm(PageForm):
         self.case = case
         # What the step adds to the application, as far as it is valid; set by cleaning.
         self.answers: dict[str, Any] = {}
-        # By the key of the field beside which the photograph is taken.
+        # By the key of the field beside which the photograph is taken; "" for the page's own.
         self.photo_slots: dict[str, PhotoSlot] = {}

@@ -13,11 +13,14 @@ from applications.counter.forms.base import Case, PhotoSlot, StepForm
 from applications.errors import SupplyPointTaken
 from applications.fields import ConfirmationField
 from applications.models import Attachment
+from applications.operations import readings
 from applications.particulars import Part, Particular, catalogue, settle
 from applications.particulars.addresses import completed
 from applications.particulars.from_edition import as_typed
 from applications.particulars.own import is_switch
 from applications.particulars.particular import as_answer
+from denki_site.japanese.telephone import is_mobile
+from denki_site.japanese.text import format_phone
 from eligibility.conditions import Condition
 from eligibility.edition import Edition, Finding
 from eligibility.precheck import Outcome, decide
@@ -44,6 +47,8 @@ class Item:
     photo_slot: PhotoSlot | None
     # Each with the keys of the answers that it vouches for.
     confirmations: list[tuple[forms.BoundField, str]]
+    # An earlier answer that one tap copies in, as it is shown.
+    same_as: str = ""
 
 
 class ParticularsForm(StepForm):
@@ -115,10 +120,21 @@ class ParticularsForm(StepForm):
                 remarks=list(self._remarks_under(key)),
                 photo_slot=self.photo_slots.get(key),
                 confirmations=list(self._confirmations_under(key)),
+                same_as=self._same_as(key),
             )
             for key, particular in self.particulars.items()
             if not particular.confirms
         ]
+
+    def _same_as(self, key: str) -> str:
+        earlier = self.case.earlier
+        if key == "bill_name":
+            return str(earlier.get("name", ""))
+        question = next((q for q in self.case.edition.form_questions if q.key == key), None)
+        if question and question.kind == "phone" and (phone := earlier.get("phone")):
+            suits = is_mobile(phone) or not question.mobile_when.holds(self.settled)
+            return format_phone(phone) if suits else ""
+        return ""
 
     def _confirmations_under(self, answer: str) -> Iterator[tuple[forms.BoundField, str]]:
         """Offered only while there is something to confirm, so the usual page has none."""
@@ -168,6 +184,14 @@ class PrecheckForm(ParticularsForm):
 class FirstScreenForm(PrecheckForm):
     screen = 0
 
+    def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
+        super().__init__(*args, case=case, **kwargs)
+        if case.draft and not case.draft.application_id and readings.is_available():
+            advice = (
+                "事前チェックの間に読み取ります。お申し込みいただけないときは、すぐに消去します。"
+            )
+            self.photo_slots[""] = PhotoSlot(Attachment.BILL, "検針票", advice, required=False)
+
 
 class SecondScreenForm(PrecheckForm):
     screen = 1
@@ -210,9 +234,10 @@ class SupplyForm(ParticularsForm):
         if not is_switch(case.edition, case.earlier):
             return
         advice = "写真があると、審査で番号を照らし合わせられ、差し戻しが減ります。"
-        last_of_the_bill = "meter" if "meter" in self.fields else "reading_day"
-        slot = PhotoSlot(Attachment.BILL, "検針票", advice, required=False)
-        self.photo_slots[last_of_the_bill] = slot
+        if readings.is_available():
+            advice = "全体を正面から撮影すると、番号やご名義を読み取ります。"
+        slot = PhotoSlot(Attachment.BILL, "検針票", advice, required=False, leads=True)
+        self.photo_slots["supply_point"] = slot
         self.fields["bill_name_confirmed"] = forms.BooleanField(
             label="同じ方の名義であることを、お客さまに確かめた", required=False
         )

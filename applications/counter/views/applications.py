@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from applications import lifecycle, queries, summary
 from applications.counter.queries import on_sale
+from applications.counter.views.again import can_follow
 from applications.documents import cooling_off
 from applications.errors import Refused
 from applications.models import Application, Status
@@ -37,6 +38,8 @@ def detail(request: SignedInRequest, number: str) -> HttpResponse:
         "period": cooling_off.period(application),
         "can_end": lifecycle.may(application, to=Status.WITHDRAWN, by=request.user),
     }
+    if can_follow(application, now) and not returned:
+        context["offers_to_follow"] = on_sale(application.shop, timezone.localdate(now))
     if returned:
         offers = on_sale(application.shop, timezone.localdate(now))
         context["faults"] = [summary.label_of(edition, key) for key in returned.fields]

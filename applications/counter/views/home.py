@@ -5,6 +5,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from applications.counter import queries
+from applications.counter.wizard.steps import COMPARE
 from applications.documents.queries import paper_owed_by
 from applications.errors import Refused
 from applications.fields import PrintableField
@@ -52,6 +53,8 @@ def start(request: SignedInRequest) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("counter:home")
+    if "compare" in request.POST:
+        return redirect("counter:step", draft.pk, COMPARE.name)
     return redirect("counter:draft", draft.pk)
 
 

@@ -15,7 +15,7 @@ from formtools.wizard.views import NamedUrlWizardView, WizardView
 
 from applications.counter.forms.base import StepForm
 from applications.counter.hints import hints
-from applications.counter.wizard import carry_over, photos
+from applications.counter.wizard import carry_over, photos, specimen_bills
 from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.steps import CONFIRM, STAGES, STEPS, Step
 from applications.counter.wizard.storage import DraftRequest
@@ -47,6 +47,9 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         self.now = timezone.now()
         # Decoding is slow, and on SQLite the lock below holds up every other tablet.
         self.uploads = photos.decode(request.FILES)
+        if slot := request.POST.get("specimen"):
+            today = timezone.localdate(self.now)
+            self.uploads |= specimen_bills.asked_for(slot, draft_id, today=today)
         if request.method != "POST":
             return self.dispatch_on(Draft.objects.all(), draft_id, **kwargs)
         with transaction.atomic():
@@ -181,7 +184,8 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
     # formtools' hooks.
 
     def get_form_list(self) -> OrderedDict[str, type[StepForm]]:
-        return OrderedDict((step.name, step.form) for step in self.progress.steps)
+        steps = [self.step] if self.step.is_aside else self.progress.steps
+        return OrderedDict((step.name, step.form) for step in steps)
 
     def get_form_kwargs(self, step: str) -> dict[str, Any]:
         return {"case": self.progress.case(STEPS[step])}

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from applications import checks, queries
+from applications.counter.forms.comparison import as_cells
 from applications.counter.forms.particulars import ParticularsForm
 from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.revisions import Typed
-from applications.counter.wizard.steps import CONFIRM, STEPS, SUPPLY, Step
+from applications.counter.wizard.steps import COMPARE, CONFIRM, STEPS, SUPPLY, Step
 from applications.models import Application, Attachment
-from applications.particulars import Answers
+from applications.particulars import Answers, catalogue
 from applications.particulars.from_edition import as_typed
+from applications.particulars.past_bills import PAST_BILLS
 from eligibility.edition import Edition
 
 
@@ -20,10 +22,10 @@ def homes(edition: Edition) -> Mapping[str, Step]:
     asked = {
         particular.key: step
         for step in STEPS.values()
-        if issubclass(step.form, ParticularsForm)
+        if issubclass(step.form, ParticularsForm) and not step.is_aside
         for particular in step.form.candidates(edition)
     }
-    return asked | {"bill_name_confirmed": SUPPLY, Attachment.BILL: SUPPLY}
+    return {PAST_BILLS: COMPARE} | asked | {"bill_name_confirmed": SUPPLY, Attachment.BILL: SUPPLY}
 
 
 def bring_up_to_date(progress: Progress) -> None:
@@ -37,15 +39,18 @@ def bring_up_to_date(progress: Progress) -> None:
         _open_correction(draft.application, progress)
 
 
-def _move_typing(progress: Progress) -> None:
-    """A new edition may ask the same key on another screen."""
-    typed = {
+def typed_by_key(progress: Progress) -> Typed:
+    return {
         name.partition("-")[2]: values
         for step in STEPS.values()
-        if not step.is_customers and (data := progress.typed(step))
-        for name, values in data.lists()
+        if not (step.is_customers or step.is_aside)
+        for name, values in progress.typing(step).items()
     }
-    _deal(typed, progress)
+
+
+def _move_typing(progress: Progress) -> None:
+    """A new edition may ask the same key on another screen."""
+    _deal(typed_by_key(progress), progress)
     progress.withdraw(CONFIRM)
     progress.judge_again()
 
@@ -56,7 +61,20 @@ def fill(answers: Answers, progress: Progress) -> None:
     if checks.bill_name_caution(answers):
         typed["bill_name_confirmed"] = ["on"]
     _deal(typed, progress)
+    if homes(progress.draft.terms)[PAST_BILLS] is COMPARE:
+        cells = as_cells(answers.get(PAST_BILLS, []))
+        progress.replace_typing(
+            {COMPARE.name: {f"{COMPARE.name}-{k}": v for k, v in cells.items()}}
+        )
     progress.accept_what_is_typed()
+
+
+def start_from(earlier: Edition, typed: Typed, progress: Progress) -> None:
+    """Type in what the same customer said for another application. Staff still pass each step."""
+    was, now = catalogue(earlier), catalogue(progress.draft.terms)
+    same = {k for k in typed.keys() & was.keys() & now.keys() if was[k].label == now[k].label}
+    progress.lay_out_by_edition()
+    _deal({key: typed[key] for key in same}, progress)
 
 
 def _open_correction(application: Application, progress: Progress) -> None:
@@ -70,8 +88,8 @@ def _open_correction(application: Application, progress: Progress) -> None:
 
 
 def _deal(typed: Typed, progress: Progress) -> None:
-    typing: dict[str, Typed] = {name: {} for name in STEPS}
+    typing: dict[str, Typed] = {name: {} for name, step in STEPS.items() if not step.is_aside}
     for key, step in homes(progress.draft.terms).items():
-        if key in typed:
+        if key in typed and not step.is_aside:
             typing.setdefault(step.name, {})[f"{step.name}-{key}"] = typed[key]
     progress.replace_typing(typing)

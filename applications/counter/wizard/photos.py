@@ -14,7 +14,7 @@ from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.steps import PAPERS, Step
 from applications.errors import Refused
 from applications.models import Attachment, Draft
-from applications.operations import attachments
+from applications.operations import attachments, readings
 
 PEOPLE_UNSETTLED = "別の画面で、お名前を入力しています。終わってから、もう一度撮影してください。"
 
@@ -53,6 +53,8 @@ def keep(
             except Refused as refusal:
                 refusals[slot.key] = str(refusal)
             else:
+                if slot.is_of_a_bill:
+                    readings.order(attachment=taken)
                 if step is PAPERS:
                     progress.note_papers([str(taken.pk)], people=progress.case(step).people)
     progress.withdraw(step)

@@ -20,6 +20,7 @@ from applications.counter.forms.consent import ON_PAPER
 from applications.counter.wizard.notes import Notes
 from applications.counter.wizard.revisions import Revision, Typed, merge, read_posted
 from applications.counter.wizard.steps import (
+    COMPARE,
     CONFIRM,
     DELIVERY,
     DISCLOSURE,
@@ -102,6 +103,8 @@ class Progress:
         return next((step for step in steps if step.name not in self.accepted), steps[-1])
 
     def can_reach(self, step: Step) -> bool:
+        if step.is_aside:
+            return True
         before = takewhile(lambda each: each is not step, self.steps)
         return step in self.steps and all(each.name in self.accepted for each in before)
 
@@ -174,6 +177,17 @@ class Progress:
             writers = {**self.notes.writers, **dict.fromkeys(changes, by)}
             self._note(writers={name: page for name, page in writers.items() if page})
             self.withdraw(step)
+            if step is COMPARE:
+                self._accept_whole_bills()
+
+    def _accept_whole_bills(self) -> None:
+        """What is compared on the screen is what is kept, whether or not a button is pressed."""
+        others = {name: given for name, given in self.accepted.items() if name != COMPARE.name}
+        if self.typed(COMPARE):
+            form = self.form(COMPARE)
+            form.is_valid()
+            others[COMPARE.name] = form.answers
+        self._note(accepted=others)
 
     def replace_typing(self, typing: Mapping[str, Typed]) -> None:
         for name, typed in typing.items():
@@ -181,7 +195,8 @@ class Progress:
 
     def withdraw(self, step: Step) -> None:
         """A change on a staff step also takes back the confirmation that led to the customer."""
-        names = (step.name,) if step.is_customers else (step.name, CONFIRM.name)
+        names = [] if step.is_aside else [step.name]
+        names += [] if step.is_customers else [CONFIRM.name]
         self._note(accepted={name: a for name, a in self.accepted.items() if name not in names})
 
     def lay_out_by_edition(self) -> None:
@@ -262,6 +277,8 @@ class Progress:
         for step in steps[steps.index(after) + 1 if after else 0 : steps.index(CONFIRM)]:
             if step.name in self.accepted and step in self.steps:
                 self._judge(step, self.form(step))
+        if after is None:
+            self._accept_whole_bills()
 
     def _judge(self, step: Step, form: StepForm) -> bool:
         others = tuple(name for name in self.notes.refused if name != step.name)

@@ -12,18 +12,19 @@ from django.http import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from applications import agreement, checks, queries, summary
+from applications import agreement, checks, queries, readings, summary
 from applications.counter.forms.base import StepForm
+from applications.counter.queries import on_sale
 from applications.counter.wizard import carry_over, photos
-from applications.counter.wizard.merging import MergingWizard
+from applications.counter.wizard.reading import ReadingWizard
 from applications.counter.wizard.revisions import Revision
-from applications.counter.wizard.steps import CONFIRM, SCREENS, SIGN, VERDICT, Step
+from applications.counter.wizard.steps import COMPARE, CONFIRM, SCREENS, SIGN, VERDICT, Step
 from applications.documents.queries import paper_owed
 from applications.operations import corrections, drafts
 from applications.particulars import Answers, revise
 from applications.particulars.own import is_switch
 from eligibility.conditions import Condition
-from eligibility.edition import Finding
+from eligibility.edition import Edition, Finding
 from eligibility.precheck import Outcome, Verdict, decide
 
 
@@ -33,12 +34,14 @@ def _cause(finding: Finding, answers: Answers) -> str:
     return next((key for table in holding for key in table), next(iter(answers)))
 
 
-class StaffWizard(MergingWizard):
+class StaffWizard(ReadingWizard):
     def check_entry(self, step: Step | None) -> str | None:
-        if step in (None, VERDICT, CONFIRM) and self._will_be_signed():
+        if step in (None, VERDICT, COMPARE, CONFIRM) and self._will_be_signed():
             overtaken = not self.saves_only and self.adopt_edition_in_force()
             if overtaken and self.request.method == "POST":
                 step = None
+        if step is COMPARE and self.verdict.outcome == Outcome.INELIGIBLE:
+            step = None
         # Another tablet may have reopened an earlier step. This page's typing is kept even so.
         if step and not step.is_customers and (self.revision or self.progress.can_reach(step)):
             return None
@@ -68,9 +71,11 @@ class StaffWizard(MergingWizard):
             if SIGN not in self.progress.steps:
                 return self.finish(form)
             return self.hand_over(form.cleaned_data["content_hash"])
-        if self.step is VERDICT:
+        if self.step is COMPARE:
+            return redirect(self.resume_url())
+        if self.step not in SCREENS:
             drafts.resume(draft=self.draft)
-        elif self.step in SCREENS and self.progress.can_reach(VERDICT):
+        elif self.progress.can_reach(VERDICT):
             drafts.record_verdict(draft=self.draft, verdict=self.verdict, now=self.now)
         # Once the check page has been reached, a change returns there by the shortest way.
         if self.progress.notes.reviewed or self.steps.next == CONFIRM.name:
@@ -115,15 +120,13 @@ class StaffWizard(MergingWizard):
         }
         if application := self.draft.application:
             context["returned"] = queries.last_return(application)
-        if self.step is VERDICT:
+        if self.step.is_aside:
+            context["stage"] = min(self.progress.first_incomplete.stage, CONFIRM.stage)
+        elif self.step is VERDICT:
             context |= self._verdict_context()
         elif self.step is CONFIRM:
             context |= self._confirm_context()
         return context
-
-    def _url_of(self, key: str) -> str:
-        step = carry_over.homes(self.draft.terms)[key]
-        return f"{self.get_step_url(step.name)}#id_{step.name}-{key}_field"
 
     def _verdict_context(self) -> dict[str, Any]:
         verdict, answers = self.verdict, self.progress.case(VERDICT).earlier
@@ -132,8 +135,13 @@ class StaffWizard(MergingWizard):
             "verdict": verdict,
             "switching": is_switch(self.draft.terms, answers),
             "eligible": verdict.outcome == Outcome.ELIGIBLE,
-            "reasons": list(zip(verdict.reasons, map(self._url_of, causes), strict=True)),
+            "other_offers": self._other_offers() if verdict.outcome == Outcome.INELIGIBLE else [],
+            "reasons": list(zip(verdict.reasons, map(self.url_of, causes), strict=True)),
         }
+
+    def _other_offers(self) -> list[Edition]:
+        offers = [] if self.draft.application else on_sale(self.draft.shop, self.progress.today)
+        return [each for each in offers if each.offer != self.draft.terms.offer]
 
     def _groups_by_step(self, answers: Answers) -> Iterator[tuple[summary.Group, str]]:
         homes = carry_over.homes(self.draft.terms)
@@ -150,10 +158,16 @@ class StaffWizard(MergingWizard):
     def _confirm_context(self) -> dict[str, Any]:
         edition, answers = self.draft.terms, self.progress.answers
         signed = self.progress.case(CONFIRM).standing
+        matches = readings.match(edition, answers, readings.bill_of(self.readings))
         return {
             "checked": urlencode(self.checked()),
             "groups": list(self._groups_by_step(answers)),
             "cautions": checks.cautions(edition, answers, today=self.progress.today),
+            "differences": [
+                (each.caution, self.url_of(each.answer_key))
+                for each in (matches.values() if "bill_name" in answers else ())
+                if each.caution
+            ],
             "own_case": agreement.own_case(edition, answers),
             "needs_consent": SIGN in self.progress.steps,
             "changes": summary.changes(edition, signed, revise(edition, signed, answers))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from applications.counter.forms import consent, gates, particulars
+from applications.counter.forms import comparison, consent, gates, particulars
 from applications.counter.forms.base import Case, StepForm
 from applications.operations.corrections import needs_new_consent
 from applications.particulars.own import has_cooling_off
@@ -20,6 +20,8 @@ class Step:
     form: type[StepForm]
     applies: Callable[[Case], bool] = lambda case: True
     template: str = "counter/steps/particulars.html"
+    # Off the usual path: it can be opened at any time, and nothing waits for it.
+    is_aside: bool = False
 
     @property
     def is_customers(self) -> bool:
@@ -50,6 +52,15 @@ VERDICT = Step(
 HOLDER = _asking("holder", 1, "ご契約者", particulars.HolderForm)
 PAPERS = _asking("papers", 1, "必要な書類", particulars.PapersForm)
 SUPPLY = _asking("supply", 2, "電気のご使用場所", particulars.SupplyForm)
+COMPARE = Step(
+    "compare",
+    3,
+    "今の電気料金と比べる",
+    comparison.ComparisonForm,
+    lambda case: False,
+    "counter/steps/compare.html",
+    is_aside=True,
+)
 CONFIRM = Step(
     "confirm", 4, "入力内容の確認", gates.ConfirmForm, template="counter/steps/confirm.html"
 )
@@ -88,6 +99,7 @@ STEPS = {
         PAPERS,
         SUPPLY,
         _asking("billing", 3, "お支払いと料金", particulars.BillingForm),
+        COMPARE,
         CONFIRM,
         DELIVERY,
         DISCLOSURE,

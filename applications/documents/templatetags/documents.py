@@ -17,11 +17,16 @@ register = template.Library()
 
 @register.simple_tag
 def qr_code(link: Link) -> str:
-    code = segno.make(links.url(link), error="m")
+    return qr_code_of(links.url(link), "お控えのページのQRコード")
+
+
+@register.simple_tag
+def qr_code_of(url: str, label: str) -> str:
+    code = segno.make(url, error="m")
     svg = code.svg_inline(omitsize=True, svgclass=None, lineclass=None, light="#fff")
     # segno's drawing is paths alone: no text of ours is in it.
-    frame = '<div class="qr-code" role="img" aria-label="お控えのページのQRコード">{}</div>'
-    return format_html(frame, mark_safe(svg))
+    frame = '<div class="qr-code" role="img" aria-label="{}">{}</div>'
+    return format_html(frame, label, mark_safe(svg))
 
 
 @register.inclusion_tag("documents/_customer_copy.html")

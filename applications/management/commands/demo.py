@@ -16,6 +16,7 @@ from django.db import connection
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 
+from applications.demo import rates
 from applications.demo.data import load
 from denki_site import installation, server
 from denki_site.accounts.models import User
@@ -84,6 +85,7 @@ def _prepare(password: str) -> None:
     settings.EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     if not User.objects.exists():
         load(password=password, now=timezone.now())
+    rates.top_up(now=timezone.now())
     for user in User.objects.filter(username__in=USERS):
         if not user.check_password(password):
             user.set_password(password)

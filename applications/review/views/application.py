@@ -13,7 +13,7 @@ from applications.documents.papers import match_code
 from applications.errors import Refused
 from applications.models import Application, EventKind, Status
 from applications.operations import claims, decisions, endings, reversals
-from applications.review import dossier, queue, rounds, timeline
+from applications.review import bill_match, dossier, queue, rounds, timeline
 from applications.review.forms import FlagForm, NoteForm
 from applications.review.retailer.queries import told_by_hand
 from applications.review.views.shared import back_to, find, look_at, on_to_next
@@ -81,7 +81,7 @@ def _facts(application: Application, now: datetime) -> dict[str, Any]:
         "age": queue.age(application, today=today),
         "due": queue.due(application, today=today),
         "photographs": dossier.photographs(application),
-        "to_match": dossier.to_match(application, consent),
+        "to_match": bill_match.beside_readings(application, dossier.to_match(application, consent)),
         "groups": dossier.groups(application, consent),
         "consent": consent,
         "match_code": match_code(consent.content_hash) if consent else "",

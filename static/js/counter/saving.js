@@ -7,6 +7,7 @@ import { catchUp, countPost, isMerged } from "./revision.js";
 const PAUSE_MS = 250;
 const RETRY_MS = 2000;
 const SLOW_MS = 2500;
+const READING_MS = 1200;
 const NEWS_MS = 5000;
 const MOST_BYTES = 20 * 1024 * 1024;
 const TOO_LARGE = "ファイルが大きすぎます。20MBまでの写真かPDFを選んでください。";
@@ -15,7 +16,8 @@ const UNREADABLE = "ファイルを読み込めませんでした。もう一度
 const form = document.getElementById("wizard");
 const banners = Object.fromEntries(["offline", "signed-out", "slow", "closed", "merged"].map((id) => [id, document.getElementById(id)]));
 const removalQuestion = document.getElementById("remove-photo");
-const removals = new Set();
+// What buttons have asked for besides the typing, as [name, value], until a save gets through.
+let requests = [];
 // Photographs not yet sent, oldest first. A file input would keep only the last.
 const photographs = [];
 let changed = false;
@@ -68,11 +70,11 @@ async function send() {
     return "refused";
   }
   countPost();
-  const [body, removing] = [new FormData(form), [...removals]];
+  const [body, asking] = [new FormData(form), [...requests]];
   // An empty file field is what some versions of Safari cannot send.
   for (const input of form.querySelectorAll("[type=file]")) body.delete(input.name);
   if (photograph) body.set(photograph.input.name, new Blob([bytes]), "photograph");
-  for (const id of removing) body.append("remove_photo", id);
+  for (const [name, value] of asking) body.append(name, value);
   body.delete("csrfmiddlewaretoken");
   // No prompt warns an iPad that is closing a page, so the page says it while it matters.
   const slow = setTimeout(() => isWarning() || showBanner("slow"), SLOW_MS);
@@ -81,7 +83,7 @@ async function send() {
   const reply = response?.ok && (await response.json().catch(() => null));
   if (reply && (!photograph || reply.received.includes(photograph.input.name))) {
     if (catchUp(reply.fields, body)) showMerged();
-    for (const id of removing) removals.delete(id);
+    requests = requests.filter((each) => !asking.includes(each));
     if (photograph) photographs.shift();
     showHints(reply.hints);
     return reply.refused ? "refused" : "saved";
@@ -150,11 +152,15 @@ form.addEventListener("change", async ({ target }) => {
 });
 
 form.addEventListener("click", ({ target }) => {
+  if (target.dataset.posts) {
+    requests.push([target.dataset.posts, target.value]);
+    saveChange();
+  }
   if (!target.dataset.removePhoto) return;
   removalQuestion.returnValue = "";
   removalQuestion.onclose = () => {
     if (removalQuestion.returnValue !== "remove") return;
-    removals.add(target.dataset.removePhoto);
+    requests.push(["remove_photo", target.dataset.removePhoto]);
     saveChange();
   };
   removalQuestion.showModal();
@@ -191,6 +197,12 @@ form.addEventListener("submit", async (event) => {
   }
   form.requestSubmit(submitter);
 });
+
+// The answer to a save brings the reading once there is one. The server says when to stop asking.
+setInterval(() => {
+  const isAwaited = form.querySelector("[data-awaits-reading]") && banners.closed.hidden;
+  if (isAwaited && !running && !form.ariaBusy) saveChange();
+}, READING_MS);
 
 addEventListener("online", () => wake());
 

@@ -2,6 +2,7 @@
 
 import "./questions.js";
 import "./typing.js";
+import "./bills.js";
 import "./saving.js";
 
 // Safari lays its keyboard over the page instead of shrinking it, which would hide Back and Next.

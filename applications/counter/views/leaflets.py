@@ -1,0 +1,73 @@
+"""The estimate and the terms to take home: by print, or on the customer's own telephone."""
+
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from applications.counter import leaflet, queries, slip
+from applications.documents import pdf
+from applications.models import Draft
+from applications.operations import drafts
+from denki_site.accounts.access import SignedInRequest, counter_only
+
+
+def _unsent() -> QuerySet[Draft]:
+    return Draft.objects.filter(application=None)
+
+
+@counter_only
+def take_home(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
+    own = _unsent().filter(shop=request.user.shop_id, pk=draft_id)
+    if request.method == "POST":
+        with transaction.atomic():
+            if draft := own.select_for_update().first():
+                drafts.park(draft=draft, now=timezone.now())
+                return redirect("counter:take_home", draft_id)
+    draft = own.exclude(ticket=None).first()
+    if draft is None:
+        return redirect("counter:draft", draft_id)
+    context = {
+        "draft": draft,
+        "url": leaflet.url(draft),
+        "kept_until": slip.kept_until(draft),
+        "prices": leaflet.prices(queries.progress_of(draft, timezone.localdate())),
+    }
+    return render(request, "counter/take_home.html", context)
+
+
+@counter_only
+def printed(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
+    draft = get_object_or_404(
+        _unsent().exclude(ticket=None), shop=request.user.shop_id, pk=draft_id
+    )
+    content = pdf.render(
+        title=leaflet.TITLE,
+        sections=leaflet.sections(queries.progress_of(draft, timezone.localdate())),
+        shop_name=draft.shop.name,
+        number=str(draft.ticket),
+        number_label="整理番号",
+        sample=settings.DENKI_DEMO,
+    )
+    return pdf.pdf_response(content, f"estimate-{draft.ticket}.pdf")
+
+
+@login_not_required
+@never_cache
+@require_safe
+def online(request: HttpRequest, token: str) -> HttpResponse:
+    """It lasts as long as its draft does."""
+    draft_id = leaflet.draft_id_in(token)
+    draft = _unsent().exclude(ticket=None).filter(pk=draft_id).first() if draft_id else None
+    sections = draft and leaflet.sections(queries.progress_of(draft, timezone.localdate()))
+    context = {"title": leaflet.TITLE, "sections": sections}
+    response = render(request, "counter/leaflet.html", context, status=200 if draft else 404)
+    response["X-Robots-Tag"] = "noindex"
+    return response

@@ -1,0 +1,91 @@
+"""One bill's values, gathered from the photographs taken of it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+
+from applications.bills.findings import Crop, Found
+from applications.models import Application, Attachment, Draft, Reading, ReadingOutcome
+from denki_site.japanese.text import format_supply_point
+from eligibility.wording import year_month
+
+# What the code of every flag from a reading begins with.
+FLAG = "bill_reading:"
+# Two photographs that disagree on one of these are of different contracts.
+IDENTIFYING = ("supply_point", "customer_number")
+LABELS = {
+    **dict(ReadingOutcome.Key.choices),
+    "discount": "割引",
+    "month": "ご請求の月",
+    "amount": "ご請求額",
+}
+
+
+@dataclass(frozen=True)
+class Seen:
+    """A value, and the photograph on which it is printed."""
+
+    key: str
+    text: str
+    crop: Crop
+    reading: Reading
+
+    @property
+    def label(self) -> str:
+        return LABELS[self.key]
+
+    @property
+    def shown(self) -> str:
+        match self.key:
+            case "supply_point":
+                return format_supply_point(self.text)
+            case "reading_day":
+                return f"{self.text}日"
+            case "kwh":
+                return f"{int(self.text):,} kWh"
+            case "amount":
+                return f"{int(self.text):,}円"
+            case "month":
+                return f"{year_month(date.fromisoformat(f'{self.text}-01'))}分"
+        return self.text
+
+
+Bill = Mapping[str, Seen]
+
+
+def for_draft(draft: Draft) -> list[Reading]:
+    """Newest first. A correction has its application's too."""
+    owned = Q(attachment__draft=draft)
+    if draft.application_id:
+        owned |= Q(attachment__application=draft.application_id)
+    return _newest_first(owned)
+
+
+def for_application(application: Application) -> list[Reading]:
+    return _newest_first(Q(attachment__application=application))
+
+
+def _newest_first(owned: Q) -> list[Reading]:
+    rows = Reading.objects.filter(owned).select_related("attachment")
+    return list(rows.order_by("-attachment__taken_at"))
+
+
+def values_of(reading: Reading) -> Bill:
+    return {
+        key: Seen(key, found.text, found.crop, reading)
+        for key, found in reading.findings or ()
+        if isinstance(found, Found)
+    }
+
+
+def bill_of(readings: Iterable[Reading]) -> Bill:
+    """Each value from the newest photograph that has it, so that a close-up adds to the whole."""
+    bill: dict[str, Seen] = {}
+    for reading in readings:
+        values = values_of(reading) if reading.attachment.kind == Attachment.BILL else {}
+        shared = values.keys() & bill.keys() & set(IDENTIFYING)
+        if all(values[key].text == bill[key].text for key in shared):
+            bill = {**values, **bill}
+    return bill
