@@ -26,6 +26,7 @@ class ApplicationAdmin(admin.ModelAdmin[Application]):
         "number",
         "status",
         "shop",
+        "first_shop",
         "offer",
         "edition",
         "taken_by",

@@ -16,7 +16,8 @@ from applications.models import (
     Status,
 )
 from applications.particulars import Answers
-from denki_site.accounts.models import User
+from denki_site.accounts.gaps import STAFFED
+from denki_site.accounts.models import Shop, User
 
 SHOP_FLAG = "word_from_the_shop"
 FROM_THE_SHOP = Q(kind=EventKind.SHOP_NOTED) | Q(kind=EventKind.AMENDED, facts__from_shop=True)
@@ -105,3 +106,10 @@ def rejection_reason(application: Application) -> str:
         event__application=application, event__kind=EventKind.REJECTED
     ).last()
     return payload.data["reason"] if payload else ""
+
+
+def stranded() -> QuerySet[Application]:
+    """Returned to a shop at which nobody can open them."""
+    return Application.objects.filter(status=Status.RETURNED).exclude(
+        shop__in=Shop.objects.filter(STAFFED)
+    )

@@ -6,9 +6,13 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.urls import reverse
+from django.shortcuts import redirect, render
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, URLResolver, path, reverse
+from django.utils import timezone
 from django.utils.decorators import method_decorator
+
+from denki_site import chores, readiness
 
 # Libraries register pages of their own: groups that nothing reads, secrets of authenticators.
 HIDDEN_APPS = {"auth", "axes", "otp_totp", "django_tasks_database"}
@@ -35,3 +39,18 @@ class AdminSite(admin.AdminSite):
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return redirect("password_change")
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> TemplateResponse:
+        return super().index(request, {"left_to_do": readiness.left_to_do(now=timezone.now())})
+
+    def get_urls(self) -> list[URLPattern | URLResolver]:
+        return [path("server/", self.admin_view(self.server), name="server"), *super().get_urls()]
+
+    def server(self, request: HttpRequest) -> HttpResponse:
+        states = chores.states(now=timezone.now())
+        return admin_page(request, "admin/server.html", title="サーバーの状態", chores=states)
+
+
+def admin_page(request: HttpRequest, template: str, **context: object) -> HttpResponse:
+    """A page of our own in the admin's frame. `opts` names the list that it belongs under."""
+    return render(request, template, admin.site.each_context(request) | context)

@@ -10,7 +10,10 @@ class SiteConfig(apps.AppConfig):
     default = True
 
     def ready(self) -> None:
+        from denki_site import chores, readiness
+
         checks.register(unknown_settings)
+        readiness.register(chores.overdue, readiness.Topic.SERVER)
 
 
 class AdminConfig(admin_apps.AdminConfig):

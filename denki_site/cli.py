@@ -13,7 +13,16 @@ from django.db import OperationalError, connection
 from denki_site.environment import WrongSetting
 
 # These need no database and no key, and leave nothing behind in the folder they are run from.
-STANDALONE = {"precheck", "estimate", "start_date", "check_offers", "help", "version", "--version"}
+STANDALONE = {
+    "precheck",
+    "estimate",
+    "start_date",
+    "check_offers",
+    "read_bill",
+    "help",
+    "version",
+    "--version",
+}
 # These read no data, so they run whatever the database is.
 CODE_ONLY = {"check", "diffsettings", "makemigrations"}
 # These make the database and the data folder belong together, and have guards of their own.

@@ -14,7 +14,7 @@ logger = logging.getLogger("denki_site.requests")
 
 OWN_LOGGERS = ("denki_site", "applications", "eligibility")
 # The last line of defence: links, query strings, addresses, long numbers and any Japanese.
-PRIVATE = re.compile(r"(?<=/copy/)\S+|\?\S+|\S+@\S+|\d[\d-]{9,}|[^\x00-\x7f]+")
+PRIVATE = re.compile(r"(?<=/copy/)\S+|(?<=/invitation/)\S+|\?\S+|\S+@\S+|\d[\d-]{9,}|[^\x00-\x7f]+")
 HIDDEN = "*"
 
 

@@ -111,6 +111,16 @@ def other_staff(editions):
 
 
 @pytest.fixture
+def manager(shop):
+    return make_user("manager", "宮城 しおり", Role.MANAGER, shop)
+
+
+@pytest.fixture
+def other_manager(other_staff):
+    return make_user("other-manager", "新垣 たくみ", Role.MANAGER, other_staff.shop)
+
+
+@pytest.fixture
 def reviewer(db):
     return make_user("reviewer", "伊波 まこと", Role.REVIEWER)
 

@@ -82,6 +82,8 @@ def _message(document: Document, link: Link, address: str) -> EmailMessage:
     snapshot = document.consent.snapshot
     shown, mark = snapshot["shown"], "【見本】" if snapshot["sample"] else ""
     context = {"document": document, "shown": shown, "link": link, "url": links.url(link)}
+    # The shop that took it may have closed since.
+    context["shop"] = document.application.shop.heir
     # Only the items' names: their values may be personal.
     context["corrected"] = differences.since(document.replaces) if document.replaces else []
     subject = f"{mark}【{shown['offer_name']}】{document}のご案内"

@@ -16,7 +16,7 @@ from eligibility.precheck import Outcome, Verdict
 
 def edition_on_sale(shop: Shop, offer_code: str, today: date) -> str:
     sold = offer_code.isprintable() and shop.offers.filter(pk=offer_code).exists()
-    if not (sold and (digest := edition_in_force(offer_code, today))):
+    if shop.closed_at or not (sold and (digest := edition_in_force(offer_code, today))):
         raise Refused("この商品は、今この店舗では受け付けられません。管理者にご連絡ください。")
     return digest
 

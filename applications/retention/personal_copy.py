@@ -34,7 +34,7 @@ def disclose(*, application: Application, with_notes: bool, by: User, now: datet
             _history(application, consents[0], with_notes),
             *_photographs(application, consents),
         ],
-        shop_name=application.shop.name,
+        shop_name=application.receiving_shop.name,
         number=str(application),
         sample=settings.DENKI_DEMO,
     )
@@ -72,7 +72,7 @@ def _opening(application: Application, now: datetime) -> PrintedSection:
     rows = [
         ["作成日時", _moment(now)],
         ["受付日時", _moment(application.submitted_at)],
-        ["受付店", application.shop.name],
+        ["受付店", application.receiving_shop.name],
         ["現在の状態", application.get_status_display()],
         *([label, long_date(day)] for label, day in days.items() if day),
     ]

@@ -7,7 +7,7 @@ from statistics import median_low
 
 from applications.agreement import Snapshot
 from applications.models import Event, EventKind
-from applications.review.statistics import Scope
+from applications.review.statistics import Scope, receiving_shop, shop_names
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,12 @@ def by_shop(scope: Scope) -> list[ShopExplanations]:
     signings = Event.objects.filter(
         kind=EventKind.SIGNED, application__in=scope.applications, facts__has_key="unshown"
     )
-    rows = signings.order_by().values_list("application__shop", "application__shop__name", "facts")
+    rows = signings.order_by().values_list(receiving_shop("application__"), "facts")
+    names = shop_names()
     shops: defaultdict[int, ShopExplanations] = defaultdict(lambda: ShopExplanations(""))
-    for pk, name, facts in rows:
+    for pk, facts in rows:
         shop = shops[pk]
-        shop.name = name
+        shop.name = names[pk]
         shop.signings += 1
         if facts["on_paper"]:
             shop.on_paper += 1

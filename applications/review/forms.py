@@ -1,5 +1,5 @@
 import re
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
@@ -19,6 +19,8 @@ from applications.operations.corrections import amendable
 from applications.particulars import ADDRESS_KEYS, Answers, Particular
 from applications.review import search
 from applications.review.queue import PAGE_SIZE
+from denki_site.accounts.gaps import STAFFED
+from denki_site.accounts.models import Shop
 from denki_site.forms import PageForm
 
 # What a bill is checked for, and so the usual faults.
@@ -154,3 +156,40 @@ class AmendmentForm(AnswersForm):
 
 class UndoForm(SeenForm):
     reason = reason_field("理由", "何を間違えたのかを書きます。履歴に残ります。")
+
+
+class ShopField(forms.ModelChoiceField[Shop]):
+    def label_from_instance(self, shop: Shop) -> str:
+        return f"{shop.dealer_code} {shop.name}"
+
+
+class MoveForm(SeenForm):
+    shop = ShopField(
+        None,
+        label="新しい担当店舗",
+        help_text="営業中で、スタッフのいる店舗から選べます。",
+        empty_label="選んでください",
+    )
+    reason = reason_field("理由", "履歴に残ります。")
+
+    def __init__(self, application: Application, *args: Any) -> None:
+        super().__init__(application, *args)
+        shops = Shop.objects.filter(STAFFED).exclude(pk=application.shop_id)
+        cast(ShopField, self.fields["shop"]).queryset = shops
+
+
+class ClosingForm(PageForm):
+    successor = ShopField(
+        None,
+        label="引き継ぎ先の店舗",
+        help_text="引き継ぐものがあれば必須です。お客さまには、この店舗の連絡先をご案内します。",
+        empty_label="選んでください",
+        required=False,
+    )
+    moves_staff = forms.BooleanField(label="店舗スタッフも引き継ぎ先へ異動させる", required=False)
+    reason = reason_field("閉店の理由", "店舗と、引き継ぐ申込の履歴に残ります。")
+
+    def __init__(self, shop: Shop, *args: Any) -> None:
+        super().__init__(*args)
+        others = Shop.objects.filter(closed_at=None).exclude(pk=shop.pk)
+        cast(ShopField, self.fields["successor"]).queryset = others

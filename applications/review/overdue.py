@@ -1,5 +1,6 @@
 """What has waited too long, as of now and whenever it was received."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -12,10 +13,11 @@ from applications.documents import queries as documents
 from applications.documents import void_notices
 from applications.lifecycle import BEFORE_REQUEST
 from applications.models import Application, Status
-from applications.queries import with_word_from_the_shop
+from applications.queries import stranded, with_word_from_the_shop
 from applications.review.retailer import changes
 from applications.review.retailer.models import Change
 from denki_site.accounts.models import Shop
+from denki_site.readiness import Item
 
 MOST_LISTED = 3
 PATIENCE = {
@@ -31,14 +33,15 @@ class Lateness:
     count: int
     oldest: list[Application]
     url: str  # of the list that holds them, if one does
+    is_for_the_shop: bool = False
 
 
 def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
     applications = Application.objects.filter(shop=shop) if shop else Application.objects.all()
 
-    def late(label: str, condition: Q, url: str = "") -> Lateness:
+    def late(label: str, condition: Q, url: str = "", *, by_shop: bool = False) -> Lateness:
         found = applications.filter(condition).only("number").order_by("submitted_at")
-        return Lateness(label, found.count(), list(found[:MOST_LISTED]), url)
+        return Lateness(label, found.count(), list(found[:MOST_LISTED]), url, by_shop)
 
     def tab(status: Status) -> str:
         return reverse("review:queue", query={"status": status, "shop": shop.pk if shop else ""})
@@ -56,19 +59,32 @@ def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
                 f"{patience.days}日たっても{words}",
                 Q(status=status, status_changed_at__lt=now - patience),
                 tab(status),
+                by_shop=status == Status.RETURNED,
             )
             for status, (patience, words) in PATIENCE.items()
         ),
+        late("差し戻し先の店舗に、開ける人がいない", Q(pk__in=stranded())),
         late("撤回を電力会社に伝えていない", withdrawals, batches),
         late("訂正や再開を電力会社に伝えていない", corrections, batches),
         late("店舗からの訂正・連絡を確かめていない", Q(pk__in=with_word_from_the_shop())),
         late("書面の作成かメールの送信ができていない", undelivered, outstanding),
-        late("紙の書面をお渡ししていない", _having(documents.owed_on_paper()), outstanding),
+        late(
+            "紙の書面をお渡ししていない",
+            _having(documents.owed_on_paper()),
+            outstanding,
+            by_shop=True,
+        ),
         late("書面の無効をお客さまに伝えていない", Q(pk__in=void_notices.owed()), outstanding),
         late(
             "書面に供給地点特定番号がない", Q(pk__in=documents.lacking_supply_point()), outstanding
         ),
     ]
+
+
+def stranded_applications(now: datetime) -> Iterator[Item]:
+    if count := stranded().count():
+        words = f"開ける人のいない店舗に差し戻された申込が{count:,}件あります。"
+        yield words, f"{reverse('review:dashboard')}#late"
 
 
 def _having(rows: QuerySet[Any]) -> Q:

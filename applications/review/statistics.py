@@ -1,4 +1,4 @@
-"""The dashboard's figures. An application counts in the period in which it was received."""
+"""The dashboard's figures. An application counts for the period and the shop that received it."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from django.db.models import Count, DateField, Exists, F, IntegerField, OuterRef, Q, QuerySet
 from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, Trunc
+from django.db.models.functions import Cast, Coalesce, Trunc
 
 from applications import lifecycle
 from applications.filters import end_of, start_of
@@ -33,17 +33,19 @@ class Scope:
     shop: Shop | None
 
     def _within(self, column: str) -> Q:
-        period = Q(**{f"{column}__gte": start_of(self.first), f"{column}__lt": end_of(self.last)})
-        return period & Q(shop=self.shop) if self.shop else period
+        return Q(**{f"{column}__gte": start_of(self.first), f"{column}__lt": end_of(self.last)})
 
     @property
     def visits(self) -> QuerySet[Visit]:
-        return Visit.objects.filter(self._within("checked_at"))
+        visits = Visit.objects.filter(self._within("checked_at"))
+        return visits.filter(shop=self.shop) if self.shop else visits
 
     @property
     def applications(self) -> QuerySet[Application]:
         # Naming every state lets the queue's index serve the period.
-        return Application.objects.filter(self._within("submitted_at"), status__in=Status.values)
+        found = Application.objects.filter(self._within("submitted_at"), status__in=Status.values)
+        taken_there = Q(shop=self.shop, first_shop=None) | Q(first_shop=self.shop)
+        return found.filter(taken_there) if self.shop else found
 
     @property
     def is_daily(self) -> bool:
@@ -69,6 +71,28 @@ class ShopReturns:
     @property
     def rate(self) -> float:
         return self.returned / self.received
+
+
+@dataclass(frozen=True)
+class Employee:
+    name: str
+    received: int
+    returned: int
+    contracted: int
+    ended: int
+
+    @property
+    def rate(self) -> float:
+        return self.returned / self.received
+
+
+def receiving_shop(path: str = "") -> Coalesce:
+    """The key of the shop that took the application at the end of this path."""
+    return Coalesce(f"{path}first_shop", f"{path}shop")
+
+
+def shop_names() -> dict[int, str]:
+    return dict(Shop.objects.values_list("pk", "name"))
 
 
 def funnel(scope: Scope) -> dict[str, int]:
@@ -106,16 +130,25 @@ def turned_away(scope: Scope) -> Counter[str]:
     return +reasons
 
 
-def returns_by_shop(scope: Scope) -> list[ShopReturns]:
-    """The highest rate first. The reasons are what the returns pointed at."""
+def _returns() -> QuerySet[Event]:
     undoings = Event.objects.annotate(move=Cast(KT("facts__undoes"), IntegerField())).filter(
         kind__in=lifecycle.WAYS_BACK, application=OuterRef("application"), move=OuterRef("sequence")
     )
     # One that the office took back was its own slip, not the shop's.
-    returns = Event.objects.filter(~Exists(undoings), kind=EventKind.RETURNED)
+    return Event.objects.filter(~Exists(undoings), kind=EventKind.RETURNED)
+
+
+def _count_returned() -> Count:
+    return Count("pk", filter=Q(Exists(_returns().filter(application=OuterRef("pk")))))
+
+
+def returns_by_shop(scope: Scope) -> list[ShopReturns]:
+    """The highest rate first. The reasons are what the returns pointed at."""
     reasons: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    alike = returns.filter(application__in=scope.applications).values_list(
-        "application__shop", "application__edition", "facts"
+    alike = (
+        _returns()
+        .filter(application__in=scope.applications)
+        .values_list(receiving_shop("application__"), "application__edition", "facts")
     )
     for shop, edition, facts, count in alike.order_by().annotate(count=Count("pk")):
         labels = [label_of(load_edition(edition), key) for key in facts["fields"]]
@@ -125,15 +158,28 @@ def returns_by_shop(scope: Scope) -> list[ShopReturns]:
             labels.append("説明と署名のやり直し")
         reasons[shop].update(dict.fromkeys(labels or ["その他"], count))
 
-    was_returned = Q(Exists(returns.filter(application=OuterRef("pk"))))
-    counts = scope.applications.values_list("shop", "shop__name").annotate(
-        received=Count("pk"), returned=Count("pk", filter=was_returned)
+    counts = scope.applications.values_list(receiving_shop()).annotate(
+        received=Count("pk"), returned=_count_returned()
     )
+    names = shop_names()
     shops = [
-        ShopReturns(name, received, returned, reasons[pk])
-        for pk, name, received, returned in counts
+        ShopReturns(names[pk], received, returned, reasons[pk]) for pk, received, returned in counts
     ]
     return sorted(shops, key=lambda shop: (-shop.rate, -shop.received, shop.name))
+
+
+def by_employee(scope: Scope) -> list[Employee]:
+    """By whoever took the application, the busiest first."""
+    counts = scope.applications.values_list(
+        "taken_by__username", "taken_by__display_name"
+    ).annotate(
+        received=Count("pk"),
+        returned=_count_returned(),
+        contracted=Count("pk", filter=Q(status=Status.CONTRACTED)),
+        ended=Count("pk", filter=Q(status__in=lifecycle.ENDED)),
+    )
+    employees = [Employee(f"{name}（{username}）", *figures) for username, name, *figures in counts]
+    return sorted(employees, key=lambda each: (-each.received, each.name))
 
 
 def return_reasons(shops: list[ShopReturns]) -> Counter[str]:

@@ -11,6 +11,7 @@ from applications.documents.models import Document
 from applications.models import Application, Event, EventKind, Status
 from applications.queries import SHOP_FLAG
 from applications.summary import label_of
+from denki_site.accounts.models import Shop
 from denki_site.japanese.dates import long_date
 from eligibility.edition import Edition
 
@@ -122,6 +123,10 @@ def _details(event: Event, edition: Edition) -> list[str]:
     if event.kind == EventKind.DOCUMENT_CANCELLED:
         why = Document.Cancelled(facts["why"]).label
         details.append(f"{Document.Kind(facts['kind']).label}（{why}）")
+    if event.kind == EventKind.SHOP_CHANGED:
+        ends = [facts["from_shop_id"], facts["to_shop_id"]]
+        names = dict(Shop.objects.filter(pk__in=ends).values_list("pk", "name"))
+        details.append(" → ".join(names.get(pk, "削除された店舗") for pk in ends))
     if "ground" in facts:
         details.append(f"期限後の通知：{Ground(facts['ground']).label}")
     if "answer" in facts:

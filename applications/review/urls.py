@@ -10,6 +10,7 @@ one_application = [
     path("reject/", decisions.reject, name="reject"),
     path("amend/", decisions.amend, name="amend"),
     path("undo/", decisions.undo, name="undo"),
+    path("move/", decisions.move, name="move"),
     path("pass-over/", application.pass_over, name="pass_over"),
 ]
 urlpatterns = [
@@ -19,5 +20,6 @@ urlpatterns = [
     path("leave/", application.leave_round, name="leave"),
     path("approve/", queue.approve_together, name="approve_together"),
     path("dashboard/", dashboard.dashboard, name="dashboard"),
+    path("dashboard/tables/", dashboard.download, name="dashboard_tables"),
     path("applications/<slug:number>/", include(one_application)),
 ]

@@ -7,7 +7,7 @@ from typing import Concatenate, ParamSpec
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 
-from denki_site.accounts.models import User
+from denki_site.accounts.models import Role, User
 
 P = ParamSpec("P")
 
@@ -41,3 +41,15 @@ def counter_only(view: View[P]) -> Callable[Concatenate[HttpRequest, P], HttpRes
 
 def back_office_only(view: View[P]) -> Callable[Concatenate[HttpRequest, P], HttpResponseBase]:
     return _only(lambda user: user.works_in_back_office, view)
+
+
+def managers_only(view: View[P]) -> Callable[Concatenate[HttpRequest, P], HttpResponseBase]:
+    return _only(lambda user: user.manages_shop, view)
+
+
+def administrators_only(view: View[P]) -> Callable[Concatenate[HttpRequest, P], HttpResponseBase]:
+    return _only(lambda user: user.role == Role.ADMIN, view)
+
+
+def inviters_only(view: View[P]) -> Callable[Concatenate[HttpRequest, P], HttpResponseBase]:
+    return _only(lambda user: user.role in (Role.MANAGER, Role.ADMIN), view)

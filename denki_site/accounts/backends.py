@@ -7,6 +7,7 @@ class PasswordBackend(ModelBackend):
     def get_user(self, user_id: int) -> User | None:
         """With the shop, which nearly every page names, in the same query."""
         try:
-            return User.objects.select_related("shop").get(pk=user_id, is_active=True)
+            user = User.objects.select_related("shop").get(pk=user_id, is_active=True)
         except User.DoesNotExist:
             return None
+        return None if user.shop_has_closed else user

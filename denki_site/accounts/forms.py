@@ -48,6 +48,10 @@ class SignInForm(PageForm):
             raise forms.ValidationError(
                 "ユーザー名かパスワードが違います。大文字と小文字も確かめて、もう一度入力してください。"
             )
+        if user.shop_has_closed:
+            raise forms.ValidationError(
+                "所属する店舗が閉店しているため、ログインできません。管理者にご連絡ください。"
+            )
         self.user = user
 
 
@@ -123,7 +127,7 @@ class ConfirmPasswordForm(PageForm):
 
     def __init__(self, request: SignedInRequest) -> None:
         super().__init__(submitted(request))
-        self.request = request
+        self.request, self.user = request, request.user
 
     def clean_password(self) -> str:
         password: str = self.cleaned_data["password"]
@@ -132,7 +136,9 @@ class ConfirmPasswordForm(PageForm):
         return password
 
 
-class PasswordChangeForm(ConfirmPasswordForm):
+class NewPasswordForm(PageForm):
+    user: User
+
     new_password = password_field("新しいパスワード", "new-password", PASSWORD_RULES)
     repeated = password_field("新しいパスワード（確認）", "new-password")
 
@@ -140,10 +146,47 @@ class PasswordChangeForm(ConfirmPasswordForm):
         password: str = self.cleaned_data["new_password"]
         if password == self.cleaned_data.get("password"):
             raise forms.ValidationError("今のパスワードとは別のものにしてください。")
-        password_validation.validate_password(password, self.request.user)
+        password_validation.validate_password(password, self.user)
         return password
 
     def clean(self) -> None:
         typed: dict[str, Any] = self.cleaned_data
         if not self.errors and typed["new_password"] != typed["repeated"]:
             self.add_error("repeated", "2つの欄に、同じ新しいパスワードを入力してください。")
+
+
+class PasswordChangeForm(NewPasswordForm, ConfirmPasswordForm):
+    pass
+
+
+class InvitationCodeForm(PageForm):
+    code = forms.CharField(
+        label="招待コード",
+        help_text="招待状に書かれている20文字の英数字です。",
+        max_length=60,
+        widget=RecoveryCodeForm.base_fields["code"].widget,
+    )
+
+
+class PersonForm(forms.ModelForm[User]):
+    """What an administrator and a shop's manager both say of a user."""
+
+    class Meta:
+        model = User
+        fields = ["username", "display_name", "email"]
+        field_classes = {"username": UsernameField}
+        help_texts = {
+            "username": "ログインに使います。英数字と @ . + - _ で入力してください。",
+            "display_name": "担当者として、お客さまにお渡しする書面に載ります。",
+            "email": "本人だけが読めるアドレスにします。招待のメールを送るときに使います。",
+        }
+
+    def clean_username(self) -> str:
+        username: str = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
+            raise forms.ValidationError("このユーザー名は使われています。別の名前にしてください。")
+        return username
+
+
+class StaffForm(PageForm, PersonForm):
+    pass

@@ -11,6 +11,8 @@ from django.utils.deprecation import MiddlewareMixin
 from denki_site.accounts import time_outs
 
 OPEN_WITH_A_TEMPORARY_PASSWORD = {
+    "invitation",
+    "invitation_code",
     "login",
     "logout",
     "password_change",

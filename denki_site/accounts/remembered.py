@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from denki_site.accounts.models import RememberedTablet, Role, User
+from denki_site.accounts.models import SHOP_ROLES, RememberedTablet, User
 
 
 def _digest(token: str) -> str:
@@ -21,7 +21,7 @@ def find(token: str) -> RememberedTablet | None:
 
 def may_remember(user: User) -> bool:
     """Reviewers and administrators reach every shop's customers, so they always give a code."""
-    return user.role == Role.STAFF
+    return user.role in SHOP_ROLES
 
 
 def remember(*, user: User, name: str, now: datetime) -> str:

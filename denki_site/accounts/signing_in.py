@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from django.conf import settings
 from django.contrib.auth import login, logout
 from django.http import HttpRequest, HttpResponseRedirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django_otp.util import random_hex
@@ -34,6 +35,16 @@ class Pending:
     destination: str
     # For a user with no app yet. Someone who had the password earlier was shown another.
     new_key: str
+
+
+def go_on(
+    request: HttpRequest, user: User, *, destination: str, now: datetime
+) -> HttpResponseRedirect:
+    """From a right password: to the page that asks for the code, or straight in."""
+    if needs_code(request, user, now=now):
+        await_code(request, user, destination=destination, now=now)
+        return HttpResponseRedirect(reverse("second_factor"))
+    return complete(request, user, destination=destination, now=now, gave_code=False)
 
 
 def needs_code(request: HttpRequest, user: User, *, now: datetime) -> bool:

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.conf import settings
 from django.contrib.sessions.backends.base import SessionBase
 
-from denki_site.accounts.models import Role, User
+from denki_site.accounts.models import SHOP_ROLES, User
 
 STARTED = "signed_in_at"
 LAST_SEEN = "last_seen_at"
@@ -19,7 +19,7 @@ def start(session: SessionBase, *, now: datetime) -> None:
 
 def has_run_out(session: SessionBase, user: User, *, now: datetime) -> bool:
     # Staff get longer, because their tablet locks itself within minutes.
-    is_staff = user.role == Role.STAFF
+    is_staff = user.role in SHOP_ROLES
     idle_minutes: int = (
         settings.DENKI_STAFF_IDLE_MINUTES if is_staff else settings.DENKI_IDLE_MINUTES
     )

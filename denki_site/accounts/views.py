@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.debug import sensitive_post_parameters
 
-from denki_site.accounts import forms, second_factor, signing_in
+from denki_site.accounts import forms, invitations, second_factor, signing_in
 from denki_site.accounts.access import SignedInRequest, signed_in
 from denki_site.network import local_path
 
@@ -27,15 +27,10 @@ def _destination(request: HttpRequest) -> str:
 @sensitive_post_parameters()
 def sign_in(request: HttpRequest) -> HttpResponse:
     form = forms.SignInForm(request)
-    destination, now = _destination(request), timezone.now()
+    destination = _destination(request)
     if not form.is_valid():
         return render(request, "accounts/login.html", {"form": form, "next": destination})
-    if signing_in.needs_code(request, form.user, now=now):
-        signing_in.await_code(request, form.user, destination=destination, now=now)
-        return redirect("second_factor")
-    return signing_in.complete(
-        request, form.user, destination=destination, now=now, gave_code=False
-    )
+    return signing_in.go_on(request, form.user, destination=destination, now=timezone.now())
 
 
 @login_not_required
@@ -119,6 +114,7 @@ def password_change(request: SignedInRequest) -> HttpResponse:
     user.set_password(form.cleaned_data["new_password"])
     user.must_change_password = False
     user.save(update_fields=["password", "must_change_password"])
+    invitations.cancel(user=user)
     update_session_auth_hash(request, user)
     messages.success(request, "パスワードを変更しました。ほかの端末のログインは終了しました。")
     return redirect("/")

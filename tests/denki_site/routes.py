@@ -6,11 +6,14 @@ from django.urls import URLResolver, get_resolver
 
 
 class Audience(Enum):
-    PUBLIC = {"anonymous", "staff", "other_staff", "reviewer", "administrator"}
-    SIGNED_IN = {"staff", "other_staff", "reviewer", "administrator"}
-    ANY_SHOP = {"staff", "other_staff"}
-    OWN_SHOP = {"staff"}
-    OWN_SHOP_OR_BACK_OFFICE = {"staff", "reviewer", "administrator"}
+    OWN_SHOP = {"staff", "manager"}
+    ANY_SHOP = OWN_SHOP | {"other_staff", "other_manager"}
+    SIGNED_IN = ANY_SHOP | {"reviewer", "administrator"}
+    PUBLIC = SIGNED_IN | {"anonymous"}
+    OWN_SHOP_OR_BACK_OFFICE = OWN_SHOP | {"reviewer", "administrator"}
+    OWN_MANAGER = {"manager"}
+    ANY_MANAGER = {"manager", "other_manager"}
+    INVITERS = ANY_MANAGER | {"administrator"}
     BACK_OFFICE = {"reviewer", "administrator"}
     ADMINISTRATORS = {"administrator"}
 
@@ -27,7 +30,14 @@ CONSENT = _names(
 AROUND_THE_CONSENT = ["healthz", "logout", *_names("tablet", "take_back lock unlock in_use")]
 
 ROUTES = {
-    Audience.PUBLIC: ["healthz", "login", "second_factor", *_names("documents", "copy copy_pdf")],
+    Audience.PUBLIC: [
+        *("healthz", "login", "second_factor", "invitation", "invitation_code"),
+        *_names("documents", "copy copy_pdf"),
+    ],
+    Audience.OWN_MANAGER: ["shop_staff_member"],
+    Audience.ANY_MANAGER: ["shop_staff", *_names("shop_dashboard", "page tables")],
+    Audience.INVITERS: ["invitation_sheets"],
+    Audience.ADMINISTRATORS: _names("closing", "shop undo"),
     Audience.SIGNED_IN: ["logout", "password_change", "recovery_codes", "counter:home"],
     Audience.ANY_SHOP: [
         *_names("tablet", "take_back lock unlock in_use set_pin"),
@@ -50,7 +60,7 @@ ROUTES = {
         *_names("documents", "resume_consent void_notice undo_void_notice"),
         *_names("personal", "requests copy"),
         *_names("review", "queue search next leave approve_together dashboard application"),
-        *_names("review", "approve return reject amend undo pass_over"),
+        *_names("review", "approve return reject amend undo move pass_over dashboard_tables"),
         *_names("retailer", "batches make batch template told export load confirm result"),
         *_names("retailer", "cancel make_change_list change_list change_list_sent"),
         *_names("retailer", "change_list_unsent change_list_cancel untold"),

@@ -17,8 +17,8 @@ from applications.models import Attachment
 from applications.operations import attachments, decisions, drafts
 from applications.review.retailer.models import ChangeList
 from applications.review.retailer.operations import make_batch
-from denki_site.accounts import remembered
-from denki_site.accounts.models import RememberedTablet
+from denki_site.accounts import invitations, remembered
+from denki_site.accounts.models import Invitation, RememberedTablet
 from denki_site.accounts.tablet import state
 from eligibility.models import FuelUnit, Levy
 from tests.denki_site.routes import (
@@ -65,8 +65,10 @@ def url_of(make_application, staff, reviewer):
     )
     remembered.remember(user=staff, name="1番", now=now)
     fuel = FuelUnit.objects.create(offer=application.offer, month=date(2026, 1, 1), per_kwh=1)
+    invitation = invitations.issue(user=reviewer, route=Invitation.Route.PAPER, by=None, now=now)
     usual = {
         "app_label": "accounts",
+        "code": invitations.code(invitation),
         "content_type_id": 1,
         "digest": application.edition_id,
         "draft_id": draft.pk,
@@ -88,12 +90,14 @@ def url_of(make_application, staff, reviewer):
         "admin:eligibility_levy": {"object_id": Levy.objects.first().pk},
         "admin:eligibility_storededition": {"object_id": application.edition_id},
         "applications:photograph": {"pk": application.attachments.get().pk},
+        "closing:": {"pk": staff.shop_id},
         "counter:receipt": {"draft_id": application.draft_id},
         "counter:signed_copy": {"pk": signed_copy.pk},
         "retailer:batch": {"number": batch.number},
         "retailer:cancel": {"number": batch.number},
         "retailer:change_list": {"number": change_list.number},
         "retailer:template": {"number": batch.number},
+        "shop_staff_member": {"pk": staff.pk},
     }
 
     def url(name, parameters, **instead):
@@ -157,7 +161,7 @@ def test_a_visitor_reaches_the_routes_meant_for_them_and_no_others(
     assert reached == expected
 
 
-@pytest.mark.parametrize("role", ["staff", "administrator"])
+@pytest.mark.parametrize("role", ["staff", "manager", "administrator"])
 def test_a_handed_over_tablet_reaches_one_drafts_consent_and_nothing_else(
     request, url_of, sign_in, shop, role
 ):
@@ -186,14 +190,18 @@ def test_a_handed_over_tablet_reaches_one_drafts_consent_and_nothing_else(
             assert is_turned_back(url_of(name, parameters, draft_id=uuid4())), name
 
 
+@pytest.mark.parametrize("role", ["manager", "administrator"])
 @pytest.mark.parametrize("absurd", ["a\0b", "9" * 30], ids=["nul", "huge"])
 def test_an_absurd_value_in_a_path_a_query_or_a_form_is_never_a_server_error(
-    url_of, sign_in, administrator, shop, absurd
+    request, url_of, sign_in, shop, absurd, role
 ):
-    administrator.shop = shop
-    administrator.save()
-    client = sign_in(administrator)
+    user = request.getfixturevalue(role)
+    user.shop = shop
+    user.save()
+    client = sign_in(user)
     for name, parameters in all_routes():
+        if role == "manager" and audience_of(name).value & {"staff", "administrator"}:
+            continue
         url = url_of(name, parameters)
         page = attempt(client, "get", url).body.decode(errors="ignore")
         names = {"next", "page", "q", *re.findall(r'(?:name="|\?|&amp;)([\w-]+)["=]', page)}

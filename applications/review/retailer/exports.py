@@ -49,7 +49,7 @@ def export_list(
     applications = exportable(applications)
     offers = set(applications.order_by().values_list("offer", flat=True).distinct())
     columns = columns_for(each for each in published_editions() if each.offer in offers)
-    ordered = applications.select_related("shop").order_by("submitted_at", "pk")
+    ordered = applications.select_related("shop", "first_shop").order_by("submitted_at", "pk")
     records = ((a.pk, a.number, columns.cells(a)) for a in ordered.iterator(CHUNK))
     return _export(file, format, columns.headings, records, by=by, now=now)
 

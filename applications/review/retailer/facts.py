@@ -43,7 +43,7 @@ FACTS: dict[str, Reader] = {
     "ticked": _ticked,
     "contract_date": lambda a: _day(a.contract_date),
     "start_date": lambda a: _day(a.start_date),
-    "dealer_code": lambda a: a.shop.dealer_code,
-    "shop": lambda a: a.shop.name,
+    "dealer_code": lambda a: a.receiving_shop.dealer_code,
+    "shop": lambda a: a.receiving_shop.name,
     "blank": lambda a: "",
 }

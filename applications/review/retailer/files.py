@@ -15,6 +15,7 @@ from xlsxwriter.exceptions import FileCreateError, FileSizeError
 from applications.errors import Refused
 from denki_site.japanese.text import plain_dashes
 from denki_site.spreadsheets.sheets import LAST_EXCEL_ROW
+from denki_site.workbooks import XLSX, write_text
 
 # Japanese Excel starts a formula on the full-width signs too.
 FORMULA_SIGNS = tuple("=+-@＝＋－＠")
@@ -35,7 +36,7 @@ class Format(TextChoices):
     @property
     def content_type(self) -> str:
         return {
-            "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            "xlsx": XLSX,
             "csv": "text/csv; charset=utf-8",
             "cp932": "text/csv; charset=Windows-31J",
         }[self.value]
@@ -142,8 +143,4 @@ def _write_workbook(
                 raise Refused(TOO_BIG_FOR_EXCEL)
             style = text if row else bold
             for column, cell in enumerate(line.cells):
-                if cell.startswith("<r>") and cell.endswith("</r>"):
-                    # write_string takes such text for markup of its own and does not escape it.
-                    sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], style)
-                elif cell:
-                    sheet.write_string(row, column, cell, style)
+                write_text(sheet, row, column, cell, style)

@@ -2,43 +2,89 @@ from datetime import timedelta
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from applications.filters import ShopAndPeriod
-from applications.review import charts, explanations, overdue, statistics
+from applications.review import charts, dashboard_tables, explanations, overdue, statistics
+from applications.review.dashboard_tables import STAGES
 from applications.review.statistics import Scope
-from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site import workbooks
+from denki_site.accounts.access import SignedInRequest, back_office_only, managers_only
+from denki_site.accounts.models import Shop
 
 USUAL_PERIOD = timedelta(days=29)
 MOST_SHOPS = 20
 MOST_REASONS_A_SHOP = 3
-STAGES = {
-    "checked": "事前チェック",
-    "eligible": "条件を満たした",
-    "applied": "申込",
-    "approved": "承認",
-    "contracted": "契約成立",
-}
 
 
 @back_office_only
 def dashboard(request: SignedInRequest) -> HttpResponse:
-    now = timezone.now()
-    form = ShopAndPeriod(request.GET)
-    if not form.is_valid():
-        return render(request, "review/dashboard.html", {"form": form})
-    shop, first, last = (form.cleaned_data[name] for name in ("shop", "date_from", "date_to"))
-    today = timezone.localdate(now)
+    return _page(request, only=None)
+
+
+@back_office_only
+def download(request: SignedInRequest) -> HttpResponse:
+    return _workbook(request, only=None) or redirect("review:dashboard")
+
+
+@managers_only
+def own_shop(request: SignedInRequest) -> HttpResponse:
+    assert request.user.shop
+    return _page(request, only=request.user.shop)
+
+
+@managers_only
+def download_own_shop(request: SignedInRequest) -> HttpResponse:
+    assert request.user.shop
+    return _workbook(request, only=request.user.shop) or redirect("shop_dashboard:page")
+
+
+def _filter(only: Shop | None, *args: Any, **kwargs: Any) -> ShopAndPeriod:
+    form = ShopAndPeriod(*args, **kwargs)
+    if only:
+        del form.fields["shop"]
+    return form
+
+
+def _scope(form: ShopAndPeriod, only: Shop | None) -> Scope:
+    first, last = form.cleaned_data["date_from"], form.cleaned_data["date_to"]
+    today = timezone.localdate()
     last = last or max(today, first or today)
-    scope = Scope(first or last - USUAL_PERIOD, last, shop)
-    context = {
-        "form": ShopAndPeriod(initial={"shop": shop, "date_from": scope.first, "date_to": last}),
-        "scope": scope,
-        "late": overdue.late_applications(shop=shop, now=now),
-        **_figures(scope),
-    }
-    return render(request, "review/dashboard.html", context)
+    return Scope(first or last - USUAL_PERIOD, last, only or form.cleaned_data["shop"])
+
+
+def _late(scope: Scope, only: Shop | None) -> list[overdue.Lateness]:
+    late = overdue.late_applications(shop=scope.shop, now=timezone.now())
+    return [each for each in late if each.is_for_the_shop or not only]
+
+
+def _page(request: SignedInRequest, *, only: Shop | None) -> HttpResponse:
+    form = _filter(only, request.GET)
+    context: dict[str, Any] = {"form": form, "own_shop": only}
+    if form.is_valid():
+        scope = _scope(form, only)
+        chosen = {"shop": scope.shop, "date_from": scope.first, "date_to": scope.last}
+        context |= {
+            "form": _filter(only, initial=chosen),
+            "scope": scope,
+            "late": _late(scope, only),
+            "employees": [
+                (each, charts.percent(each.returned, each.received))
+                for each in (statistics.by_employee(scope) if scope.shop else ())
+            ],
+            **_figures(scope),
+        }
+    return render(request, f"review/{'shop_dashboard' if only else 'dashboard'}.html", context)
+
+
+def _workbook(request: SignedInRequest, *, only: Shop | None) -> HttpResponse | None:
+    form = _filter(only, request.GET)
+    if not form.is_valid():
+        return None
+    scope = _scope(form, only)
+    name = f"集計_{scope.first:%Y%m%d}-{scope.last:%Y%m%d}.xlsx"
+    return workbooks.download(dashboard_tables.sheets(scope, _late(scope, only)), name)
 
 
 def _figures(scope: Scope) -> dict[str, Any]:

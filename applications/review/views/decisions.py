@@ -1,15 +1,15 @@
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from applications import lifecycle
 from applications.forms import SeenForm
 from applications.models import Application, Status
-from applications.operations import corrections, decisions, reversals
+from applications.operations import corrections, decisions, moves, reversals
 from applications.review import dossier, timeline
-from applications.review.forms import AmendmentForm, RejectionForm, ReturnForm, UndoForm
+from applications.review.forms import AmendmentForm, MoveForm, RejectionForm, ReturnForm, UndoForm
 from applications.review.views.shared import back_to, find, look_at, on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import submitted
@@ -50,6 +50,10 @@ def send_back(request: SignedInRequest, number: str) -> HttpResponse:
             seen_version=data["version"],
         ),
     ):
+        if not application.shop.is_staffed:
+            words = f"差し戻しましたが、{application.shop}には、この申込を開ける人がいません。"
+            messages.warning(request, f"{words}担当店舗を変更してください。")
+            return redirect("review:move", application.number)
         return _done(request, application, "店舗へ差し戻しました", onward=in_round)
     possible = application.status in lifecycle.RETURNABLE
     return _page(request, "review/return.html", form, possible=possible)
@@ -124,6 +128,25 @@ def undo(request: SignedInRequest, number: str) -> HttpResponse:
         to=reversals.destination(application, move) if move else None,
         needs_colleague=needs_colleague,
     )
+
+
+@back_office_only
+def move(request: SignedInRequest, number: str) -> HttpResponse:
+    application = find(number)
+    form = MoveForm(application, submitted(request))
+    if form.carry_out(
+        lambda data: moves.move(
+            application=application,
+            to=data["shop"],
+            reason=data["reason"],
+            by=request.user,
+            now=timezone.now(),
+            seen_version=data["version"],
+        ),
+    ):
+        done = f"{application.shop}の担当にしました"
+        return _done(request, application, done, onward=False)
+    return _page(request, "review/move.html", form, possible=not application.erased_at)
 
 
 def _in_round(request: SignedInRequest, application: Application) -> bool:

@@ -1,13 +1,19 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
+from django.apps import apps
 from django.contrib import admin
-from django.db import models
-from django.http import HttpRequest
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.db import models, transaction
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from denki_site.accounts import remembered
-from denki_site.accounts.models import RememberedTablet, Shop
+from denki_site.accounts import gaps, people, remembered
+from denki_site.accounts.admin.importing import ImportingAdmin
+from denki_site.accounts.imports.shops import ShopImporter
+from denki_site.accounts.models import RememberedTablet, Shop, User
+from denki_site.admin_site import admin_page
+from denki_site.forms import Buttons, PageForm, ToggleButtons
 from denki_site.japanese.telephone import parse_phone
 from denki_site.japanese.text import compact, format_phone
 
@@ -53,14 +59,83 @@ class ShopForm(forms.ModelForm[Shop]):
             self.add_error("company", "運営会社の名称も入力してください。")
 
 
-class ShopAdmin(admin.ModelAdmin[Shop]):
+class OffersForm(PageForm):
+    offers = forms.ModelMultipleChoiceField(
+        apps.get_model("eligibility.Offer").objects.all(), label="商品", widget=ToggleButtons
+    )
+    how = forms.ChoiceField(
+        label="変更のしかた",
+        help_text="選ばなかった商品は、そのままです。外した商品は、入力途中の受付も進められなくなります。",
+        choices={"add": "取扱商品に加える", "remove": "取扱商品から外す"},
+        initial="add",
+        widget=Buttons,
+    )
+
+
+class StateFilter(admin.SimpleListFilter):
+    title, parameter_name = "状態", "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(name, label) for name, (label, _) in gaps.SHOP_STATES.items()]
+
+    def queryset(self, request: HttpRequest, shops: models.QuerySet[Shop]) -> models.QuerySet[Shop]:
+        state = gaps.SHOP_STATES.get(self.value() or "")
+        return shops.filter(state[1]) if state else shops
+
+
+class ShopAdmin(ImportingAdmin[Shop]):
     """A shop that history or a user refers to is protected from deletion by those keys."""
 
     form = ShopForm
-    list_display = ["name", "dealer_code", "company", "phone", "offer_names"]
-    list_filter = ["offers"]
+    importer = ShopImporter
+    change_form_template = "admin/accounts/shop_form.html"
+    list_display = ["title", "dealer_code", "company", "phone", "offer_names"]
+    list_filter = [StateFilter, "offers"]
     search_fields = ["name", "dealer_code", "address", "company"]
-    actions = None
+    actions = ["change_offers"]
+
+    def get_search_results(
+        self, request: HttpRequest, shops: models.QuerySet[Shop], term: str
+    ) -> tuple[models.QuerySet[Shop], bool]:
+        is_picking = "field_name" in request.GET
+        return super().get_search_results(
+            request, shops.filter(closed_at=None) if is_picking else shops, term
+        )
+
+    @admin.action(description="取扱商品をまとめて変更する")
+    def change_offers(
+        self, request: HttpRequest, shops: models.QuerySet[Shop]
+    ) -> HttpResponse | None:
+        form = OffersForm(request.POST if "confirmed" in request.POST else None)
+        if not form.is_valid():
+            return admin_page(
+                request,
+                "admin/accounts/offers.html",
+                title="取扱商品をまとめて変更する",
+                opts=self.opts,
+                form=form,
+                shops=shops,
+                selected=request.POST.getlist(ACTION_CHECKBOX_NAME),
+            )
+        offers, is_adding = form.cleaned_data["offers"], form.cleaned_data["how"] == "add"
+        names = "、".join(offer.name for offer in offers)
+        done = (
+            f"取扱商品に{names}を加えました。"
+            if is_adding
+            else f"取扱商品から{names}を外しました。"
+        )
+        # Read first: the list may be filtered by the very offer that is being removed.
+        chosen = list(shops)
+        with transaction.atomic():
+            for offer in offers:
+                (offer.shop_set.add if is_adding else offer.shop_set.remove)(*chosen)
+            people.log(chosen, done, by=cast(User, request.user))
+        self.message_user(request, f"{len(chosen):,}店舗の{done}")
+        return None
+
+    @admin.display(description="店舗名", ordering="name")
+    def title(self, shop: Shop) -> str:
+        return str(shop)
 
     def get_queryset(self, request: HttpRequest) -> models.QuerySet[Shop]:
         return super().get_queryset(request).prefetch_related("offers")

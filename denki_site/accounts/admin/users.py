@@ -3,50 +3,47 @@ from typing import Any
 
 from axes.utils import reset as lift_lock_out
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import password_validation
-from django.contrib.auth.forms import UsernameField
 from django.db.models import Exists, OuterRef, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.decorators import method_decorator
 from django.views.decorators.debug import sensitive_post_parameters
 
-from denki_site.accounts import second_factor
-from denki_site.accounts.forms import PASSWORD_RULES, password_field
-from denki_site.accounts.models import Authenticator, User
+from denki_site.accounts import invitations, people, second_factor
+from denki_site.accounts.admin.importing import ImportingAdmin
+from denki_site.accounts.forms import PASSWORD_RULES, PersonForm, password_field
+from denki_site.accounts.imports.plans import Plan
+from denki_site.accounts.imports.users import UserImporter
+from denki_site.accounts.invitation_pages import after_inviting
+from denki_site.accounts.models import Authenticator, Shop, User
+from denki_site.accounts.people import ACCESS_FIELDS
+from denki_site.forms import Buttons, PageForm
 
-ACCESS_FIELDS = ["role", "shop", "is_active"]
 
-
-class UserForm(forms.ModelForm[User]):
+class UserForm(PersonForm):
     temporary_password = password_field(
         "仮パスワード",
         "new-password",
-        f"{PASSWORD_RULES}本人は、次のログインで自分のパスワードに変更します。",
+        "ふだんは空欄にします。新しい人には招待が出て、本人がパスワードを決めます。"
+        f"入力すると、今のパスワードはすぐに使えなくなります。{PASSWORD_RULES}",
     )
+    temporary_password.required = False
 
-    class Meta:
-        fields = ["username", "display_name", *ACCESS_FIELDS]
-        field_classes = {"username": UsernameField}
-        help_texts = {
-            "username": "ログインに使います。英数字と @ . + - _ で入力してください。",
-            "display_name": "担当者として、お客さまにお渡しする書面に載ります。",
-            "shop": "店舗スタッフには必須です。選んだ店舗で受付ができるようになります。",
+    class Meta(PersonForm.Meta):
+        fields = [*PersonForm.Meta.fields, *ACCESS_FIELDS]
+        help_texts = PersonForm.Meta.help_texts | {
+            "role": "店長は、受付のほか、自店の集計とスタッフの管理ができます。",
+            "shop": "店舗スタッフと店長には必須です。選んだ店舗で受付ができるようになります。",
             "is_active": "退職したらチェックを外します。ログインはすぐ終了し、履歴は残ります。",
         }
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.instance.pk:
-            field = self.fields["temporary_password"]
-            field.required = False
-            field.help_text = f"パスワードを再設定するときだけ入力します。{field.help_text}"
-
-    def clean_username(self) -> str:
-        username: str = self.cleaned_data["username"]
-        if User.objects.filter(username__iexact=username).exclude(pk=self.instance.pk).exists():
-            raise forms.ValidationError("このユーザー名は使われています。別の名前にしてください。")
-        return username
+    def clean_shop(self) -> Shop | None:
+        shop: Shop | None = self.cleaned_data["shop"]
+        if shop and shop.closed_at and shop.pk != self.instance.shop_id:
+            raise forms.ValidationError("この店舗は閉店しています。別の店舗を選んでください。")
+        return shop
 
     def clean_temporary_password(self) -> str:
         password: str = self.cleaned_data["temporary_password"]
@@ -56,23 +53,69 @@ class UserForm(forms.ModelForm[User]):
         return password
 
 
+class InvitingForm(PageForm):
+    route = forms.ChoiceField(
+        label="パスワードがまだない人の招待",
+        choices={
+            "mail": "メールで送る（アドレスのない人には招待状）",
+            "paper": "全員に招待状を印刷する",
+            "later": "あとで招待する",
+        },
+        initial="mail",
+        widget=Buttons,
+    )
+
+
+class InvitationFilter(admin.SimpleListFilter):
+    title, parameter_name = "招待", "invitation"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("needed", "招待が必要"), ("outstanding", "招待中")]
+
+    def queryset(self, request: HttpRequest, users: QuerySet[User]) -> QuerySet[User]:
+        conditions = {"needed": invitations.needed, "outstanding": invitations.outstanding}
+        condition = conditions.get(self.value() or "")
+        return users.filter(condition(now=timezone.now())) if condition else users
+
+
 @method_decorator(sensitive_post_parameters("temporary_password"), name="changeform_view")
-class UserAdmin(admin.ModelAdmin[User]):
+class UserAdmin(ImportingAdmin[User]):
     """Users are disabled and never deleted, because history names them."""
 
     form = UserForm
-    fields = ["username", "display_name", *ACCESS_FIELDS, "temporary_password"]
-    list_display = ["username", "display_name", *ACCESS_FIELDS, "is_enrolled", "last_login"]
-    list_filter = ["role", "is_active"]
-    list_select_related = ["shop"]
+    importer, confirmation_form = UserImporter, InvitingForm
+    fields = [*UserForm.Meta.fields, "temporary_password"]
+    list_display = [
+        "username",
+        "display_name",
+        "role",
+        "shop",
+        "standing",
+        "is_enrolled",
+        "last_login",
+    ]
+    list_filter = ["role", "is_active", InvitationFilter]
+    list_select_related = ["shop", "invitation"]
     search_fields = ["username", "display_name", "shop__name", "shop__dealer_code"]
     autocomplete_fields = ["shop"]
     ordering = ["username"]
-    actions = ["end_sign_ins", "unlock", "reset_second_factor", "reset_pin"]
+    actions = [
+        "invite_by_mail",
+        "invite_on_paper",
+        "cancel_invitations",
+        "end_sign_ins",
+        "unlock",
+        "reset_second_factor",
+        "reset_pin",
+    ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         enrolled = Exists(Authenticator.objects.filter(user=OuterRef("pk")))
         return super().get_queryset(request).annotate(enrolled=enrolled)
+
+    @admin.display(description="状態")
+    def standing(self, user: User) -> str:
+        return people.standing(user, now=timezone.now())
 
     @admin.display(description="二段階認証", boolean=True)
     def is_enrolled(self, user: Any) -> bool:
@@ -87,16 +130,61 @@ class UserAdmin(admin.ModelAdmin[User]):
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """A filter in the URL could otherwise read a hash out, a letter at a time."""
-        return lookup.partition("__")[0] in ACCESS_FIELDS
+        return lookup.partition("__")[0] in ACCESS_FIELDS or lookup == "invitation"
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         if password := form.cleaned_data["temporary_password"]:
             obj.set_password(password)
             obj.must_change_password = True
             lift_lock_out(username=obj.username)
+        elif not change:
+            obj.set_unusable_password()
+        obj.disabled_by_shop = False
         obj.save()
-        if password or (obj != request.user and set(form.changed_data) & set(ACCESS_FIELDS)):
-            obj.sign_ins.all().delete()
+        changed = set(form.changed_data)
+        if password or (obj != request.user and changed & set(ACCESS_FIELDS)):
+            people.end_access(user=obj)
+        elif changed & {"email", "shop"}:
+            invitations.cancel(user=obj)
+
+    def response_add(
+        self, request: HttpRequest, obj: User, post_url_continue: str | None = None
+    ) -> HttpResponse:
+        response = super().response_add(request, obj, post_url_continue)
+        if obj.has_usable_password() or not obj.is_active:
+            return response
+        return self._invite(request, [obj], by_mail=True, back=response.get("Location", ""))
+
+    def after_loading(
+        self, request: HttpRequest, importer: Any, plan: Plan[User], answers: dict[str, Any]
+    ) -> HttpResponse:
+        users = [] if answers["route"] == "later" else importer.uninvited(plan)
+        return self._invite(request, users, by_mail=answers["route"] == "mail")
+
+    @admin.action(description="招待・パスワード再設定：メールで送る（アドレスのない人には招待状）")
+    def invite_by_mail(self, request: HttpRequest, users: QuerySet[User]) -> HttpResponse:
+        return self._invite(request, list(users), by_mail=True)
+
+    @admin.action(description="招待・パスワード再設定：招待状を印刷する")
+    def invite_on_paper(self, request: HttpRequest, users: QuerySet[User]) -> HttpResponse:
+        return self._invite(request, list(users), by_mail=False)
+
+    @admin.action(description="招待を取り消す")
+    def cancel_invitations(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        self._apply(
+            request, users, lambda user: invitations.cancel(user=user), "招待を取り消しました。"
+        )
+
+    def _invite(
+        self, request: HttpRequest, users: list[User], *, by_mail: bool, back: str = ""
+    ) -> HttpResponse:
+        assert isinstance(request.user, User)
+        able = [user for user in users if user.is_active and not user.shop_has_closed]
+        if left := len(users) - len(able):
+            words = f"{left:,}人は、無効か所属店舗が閉店しているため、招待していません。"
+            self.message_user(request, words, messages.WARNING)
+        invited = people.invite(able, by_mail=by_mail, by=request.user, now=timezone.now())
+        return after_inviting(request, invited, back=back or self.list_url)
 
     @admin.action(description="すべての端末のログインを終了する")
     def end_sign_ins(self, request: HttpRequest, users: QuerySet[User]) -> None:
@@ -118,10 +206,8 @@ class UserAdmin(admin.ModelAdmin[User]):
 
     @admin.action(description="タブレットの暗証番号をリセットする")
     def reset_pin(self, request: HttpRequest, users: QuerySet[User]) -> None:
-        def reset(user: User) -> None:
-            User.objects.filter(pk=user.pk).update(pin="", unlock_failures=0)
-
-        self._apply(request, users, reset, "暗証番号をリセットしました。")
+        done = "暗証番号をリセットしました。"
+        self._apply(request, users, lambda user: people.reset_pin(user=user), done)
 
     def _apply(
         self,

@@ -6,9 +6,10 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
-from denki_site import installation
+from denki_site import chores, installation
 from denki_site.backups import BackupError
 from denki_site.backups.writing import write_backup
+from denki_site.models import Chore
 
 
 class Command(BaseCommand):
@@ -38,6 +39,7 @@ class Command(BaseCommand):
             written = write_backup(path=file, now=timezone.now(), recipients=recipients)
         except (BackupError, OSError) as error:
             raise CommandError(f"No backup was made. {error}") from None
+        chores.note_done(Chore.Kind.BACKUP, now=timezone.now())
         care = (
             "It is encrypted: only a recipient's secret key can restore it."
             if recipients

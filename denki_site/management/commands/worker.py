@@ -8,7 +8,8 @@ from django.db import Error, InterfaceError, OperationalError, connection
 from django.utils import timezone
 from django_tasks_db.management.commands import db_worker
 
-from denki_site import installation, jobs
+from denki_site import chores, installation, jobs
+from denki_site.models import Chore
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +26,7 @@ class Command(db_worker.Command):
     def handle(self, **options: Any) -> None:
         if installation.needs_migrating():
             raise CommandError("The database is not up to date. Run `migrate` first.")
-        jobs.release_abandoned(now=timezone.now())
+        _tick()
         if not options["batch"]:
             threading.Thread(target=_keep_releasing, daemon=True).start()
         while True:
@@ -39,11 +40,17 @@ class Command(db_worker.Command):
                 time.sleep(RECONNECT_AFTER_SECONDS)
 
 
+def _tick() -> None:
+    now = timezone.now()
+    jobs.release_abandoned(now=now)
+    chores.note_done(Chore.Kind.WORKER, now=now)
+
+
 def _keep_releasing() -> None:
     while True:
         time.sleep(RELEASE_EVERY_SECONDS)
         try:
-            jobs.release_abandoned(now=timezone.now())
+            _tick()
         except Error:
             logger.exception("Abandoned jobs could not be released")
         finally:

@@ -1,15 +1,18 @@
 from datetime import date, datetime, timedelta
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from applications.operations import decisions, drafts
 from applications.review import charts, statistics
 from applications.review.overdue import late_applications
 from applications.review.statistics import Scope, Step
+from denki_site.accounts.models import Shop
 from eligibility.precheck import decide
 from tests.applications.review.desk import act, ago, erased
 from tests.applications.review.retailer import steps
+from tests.denki_site.accounts.files import sheets_of
 
 DASHBOARD = "/review/dashboard/"
 JUNE = Scope(date(2026, 6, 1), date(2026, 6, 30), shop=None)
@@ -139,3 +142,50 @@ def test_an_axis_ends_on_a_round_number(highest, top):
 def test_the_longest_bar_fills_its_chart():
     drawn = charts.bars([("a", 4), ("b", 1)], whole=8)
     assert [(bar.length, bar.share) for bar in drawn] == [("100.0%", "50.0%"), ("25.0%", "12.5%")]
+
+
+def test_a_manager_sees_their_own_shop_by_employee_and_no_other(
+    sign_in, make_application, manager, other_staff, reviewer
+):
+    returned = make_application()
+    make_application(), make_application(by=manager), make_application(by=other_staff)
+    decisions.return_to_shop(
+        application=returned,
+        reason="名義",
+        fields=["bill_name"],
+        reviewer=reviewer,
+        now=ago(days=6),
+    )
+    client, another = sign_in(manager), {"shop": other_staff.shop_id}
+
+    page = client.get("/shop/dashboard/", another)
+    sheets = sheets_of(client.get("/shop/dashboard/tables/", another))
+
+    assert page.context["totals"]["applied"] == 3
+    assert reverse("counter:application", args=[returned.number]) in page.text
+    assert 'href="/review/' not in page.text
+    assert sheets["担当者ごとの申込"][1:] == [
+        ("知念 あおい（staff）", 2, 1, 0.5, 0, 0),
+        ("宮城 しおり（manager）", 1, 0, 0, 0, 0),
+    ]
+    for shown in (page.text, str(sheets)):
+        assert "名護" not in shown
+        assert "照屋" not in shown
+
+
+def test_the_workbook_has_the_periods_figures_as_numbers_and_names_as_text(
+    desk, make_application, other_staff
+):
+    make_application(now=at(6, 9)), make_application(now=at(6, 9), by=other_staff)
+    make_application(now=at(7, 1))
+    Shop.objects.filter(pk=other_staff.shop_id).update(name="=1+1")
+
+    period = {"date_from": "2026-06-01", "date_to": "2026-06-30"}
+    sheets = sheets_of(desk.get(f"{DASHBOARD}tables/", period))
+
+    assert ("申込", 2, 1) in sheets["事前チェックから契約まで"]
+    assert (at(6, 9).replace(tzinfo=None), 2, 2) in sheets["件数の推移"]
+    assert [row[:2] for row in sheets["店舗ごとの差し戻し"][1:]] == [
+        ("=1+1", 1),
+        ("見本ショップ那覇店", 1),
+    ]

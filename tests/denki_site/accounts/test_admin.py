@@ -20,11 +20,6 @@ SHOP = {
 }
 
 
-@pytest.fixture
-def office(sign_in, administrator):
-    return sign_in(administrator)
-
-
 def edit(office, user, **changes):
     fields = {
         "username": user.username,

@@ -7,7 +7,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
 from applications.documents import checkpoints
-from denki_site import installation
+from denki_site import chores, installation
+from denki_site.models import Chore
 
 
 class Command(BaseCommand):
@@ -26,6 +27,7 @@ class Command(BaseCommand):
             _replace(file, checkpoints.dumps(checkpoint))
         except OSError as error:
             raise CommandError(f"{file} に書き込めません（{error.strerror}）。") from None
+        chores.note_done(Chore.Kind.CHECKPOINT, now=timezone.now())
         self.stdout.write(
             f"{checkpoints.describe(checkpoint)}を {file} に書きました。"
             "このサーバーやバックアップとは別の場所に保管してください。"

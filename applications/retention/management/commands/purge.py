@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from applications import numbers
 from applications.retention import erasure, leftovers, periods
-from denki_site import installation
+from denki_site import chores, installation
+from denki_site.models import Chore
 
 
 class Command(BaseCommand):
@@ -52,6 +53,8 @@ class Command(BaseCommand):
                 "データベースが使用中のため、消去した内容がログファイル（-wal）に残っています。"
                 "もう一度実行してください。"
             )
+        if not dry_run:
+            chores.note_done(Chore.Kind.PURGE, now=now)
 
     def _erase_applications(self, now: datetime, dry_run: bool) -> int:
         erased = 0
