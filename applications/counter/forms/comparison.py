@@ -44,8 +44,6 @@ class ComparisonForm(ParticularsForm):
         super().__init__(*args, case=case, **kwargs)
         for key in self.particulars.keys() & case.earlier.keys():
             del self.particulars[key], self.fields[key]
-        for field in self.fields.values():
-            field.required = False
         bands = {key: label for key, label in usage_fields(case.edition) if key != "kwh"}
         self.columns = {"month": "何月分", **(bands or {"kwh": "ご使用量"}), "amount": "ご請求額"}
         months = self._months()
@@ -79,6 +77,9 @@ class ComparisonForm(ParticularsForm):
 
     def clean(self) -> None:
         super().clean()
+        for key in self.particulars:
+            if self.has_error(key, "required"):
+                del self.errors[key]  # Only the result waits for it.
         bills: dict[str, Answers] = {}
         for row in ROWS:
             keys = {column: cell(column, row) for column in self.columns}
