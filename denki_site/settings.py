@@ -72,6 +72,7 @@ INSTALLED_APPS = [
     "denki_site.accounts",
     "eligibility",
     "applications",
+    "applications.api",
     "applications.counter",
     "applications.documents",
     "applications.retention",

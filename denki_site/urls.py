@@ -27,6 +27,7 @@ urlpatterns = [
         include("applications.retention.personal_urls"),
     ),
     path("review/", include("applications.review.urls")),
+    path("api/v1/", include("applications.api.urls")),
     path("shop/dashboard/", include("applications.review.shop_dashboard_urls")),
     path("admin/closing/<int:pk>/", include("applications.review.closing_urls")),
     path("admin/", admin.site.urls),

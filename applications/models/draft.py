@@ -18,7 +18,10 @@ class Draft(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     shop = models.ForeignKey("accounts.Shop", models.PROTECT)
-    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    # Empty when a shop's own system began it.
+    started_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
     edition = models.ForeignKey("eligibility.StoredEdition", models.PROTECT, related_name="+")
     # The application that this draft corrects or, once finished, became.
     application = models.ForeignKey(

@@ -16,6 +16,7 @@ class Audience(Enum):
     INVITERS = ANY_MANAGER | {"administrator"}
     BACK_OFFICE = {"reviewer", "administrator"}
     ADMINISTRATORS = {"administrator"}
+    TOKENS = set()
 
 
 def _names(namespace, names):
@@ -71,6 +72,8 @@ AUDIENCES = {name: audience for audience, names in ROUTES.items() for name in na
 
 def audience_of(name):
     """Django generates the admin's routes, and every one of them is for administrators alone."""
+    if name.startswith("api:"):
+        return Audience.PUBLIC if name == "api:openapi-json" else Audience.TOKENS
     return Audience.ADMINISTRATORS if name.startswith("admin:") else AUDIENCES[name]
 
 

@@ -20,7 +20,8 @@ from applications.review.retailer.operations import make_batch
 from denki_site.accounts import invitations, remembered
 from denki_site.accounts.models import Invitation, RememberedTablet
 from denki_site.accounts.tablet import state
-from eligibility.models import FuelUnit, Levy
+from eligibility.models import FuelUnit, Levy, MonthlyUnit
+from tests.applications.api import walk as api
 from tests.denki_site.routes import (
     AROUND_THE_CONSENT,
     AUDIENCES,
@@ -41,7 +42,7 @@ KEPT_FROM_ADMINISTRATORS = {
     "admin:applications_application_add",
     "admin:applications_application_delete",
     "admin:eligibility_storededition_delete",
-}
+} | api.KEPT_FROM_ADMINISTRATORS
 # These answer only to the admin's own scripts and links, which a walk does not imitate.
 NEED_MORE = {"admin:autocomplete", "admin:view_on_site"}
 
@@ -65,6 +66,7 @@ def url_of(make_application, staff, reviewer):
     )
     remembered.remember(user=staff, name="1番", now=now)
     fuel = FuelUnit.objects.create(offer=application.offer, month=date(2026, 1, 1), per_kwh=1)
+    unit = MonthlyUnit.objects.create(offer=fuel.offer, code="subsidy", month=fuel.month, per_kwh=1)
     invitation = invitations.issue(user=reviewer, route=Invitation.Route.PAPER, by=None, now=now)
     usual = {
         "app_label": "accounts",
@@ -88,6 +90,7 @@ def url_of(make_application, staff, reviewer):
         "admin:applications_application": {"object_id": application.pk},
         "admin:eligibility_fuelunit": {"object_id": fuel.pk},
         "admin:eligibility_levy": {"object_id": Levy.objects.first().pk},
+        "admin:eligibility_monthlyunit": {"object_id": unit.pk},
         "admin:eligibility_storededition": {"object_id": application.edition_id},
         "applications:photograph": {"pk": application.attachments.get().pk},
         "closing:": {"pk": staff.shop_id},
@@ -98,7 +101,7 @@ def url_of(make_application, staff, reviewer):
         "retailer:change_list": {"number": change_list.number},
         "retailer:template": {"number": batch.number},
         "shop_staff_member": {"pk": staff.pk},
-    }
+    } | api.things(application, batch, change_list)
 
     def url(name, parameters, **instead):
         own = next((given for start, given in special.items() if name.startswith(start)), {})
@@ -133,11 +136,12 @@ def is_refusal(name, response):
     # Another shop's draft is treated as one that is gone already.
     is_gone = name == "counter:discard" and to == "/"
     is_harmless = not response.wrote and CUSTOMER.encode() not in response.body
-    return is_harmless and (response.status_code in (403, 404, 405) or is_sent_away or is_gone)
+    return is_harmless and (response.status_code in (401, 403, 404, 405) or is_sent_away or is_gone)
 
 
 def test_every_route_has_an_audience():
-    assert {name for name, _ in all_routes() if not name.startswith("admin:")} == set(AUDIENCES)
+    listed = {name for name, _ in all_routes() if not name.startswith(("admin:", "api:"))}
+    assert listed == set(AUDIENCES)
 
 
 @pytest.mark.parametrize("visitor", sorted(Audience.PUBLIC.value))

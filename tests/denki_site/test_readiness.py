@@ -29,6 +29,7 @@ def test_an_empty_site_lists_what_it_lacks_and_every_link_opens(sign_in, adminis
     office = sign_in(administrator)
     home = office.get("/admin/")
     for words in (
+        "公開した商品の版",
         "店舗が登録",
         "審査担当",
         "管理者が1人",

@@ -119,7 +119,7 @@ class Importer(ABC, Generic[Record]):
             raise SpreadsheetError("見出しの下に行がありません。1行に1件ずつ入力してください。")
         if len(rows) > MOST_ROWS:
             raise SpreadsheetError(f"一度に取り込めるのは{MOST_ROWS:,}行までです。")
-        return list(rows), list(getattr(rows, "ignored", ()))
+        return rows, rows.ignored
 
     def plan(self, rows: Iterable[Row]) -> Plan[Record]:
         """Raises `RowErrors`."""

@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
 from applications import numbers
+from applications.api import housekeeping
 from applications.retention import erasure, leftovers, periods
 from denki_site import chores, installation
 from denki_site.models import Chore
@@ -34,6 +35,7 @@ class Command(BaseCommand):
                 default_storage.delete(path)
             leftovers.erase_filed_mail()
             leftovers.erase_spent_jobs()
+            housekeeping.forget_old(now=now)
             # A reviewer's session holds the last name that they searched for.
             call_command("clearsessions")
             is_clean = leftovers.scrub_database(
