@@ -1,6 +1,7 @@
 """Rates that can be stored, but that a slip explains better than the market does."""
 
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from decimal import Decimal
 
 from eligibility.models import FuelUnit, Levy, MonthlyUnit, Rate
@@ -12,7 +13,7 @@ MOST_OTHER = 10
 MOST_STEP = 5
 USUAL_LEVY = 1, 8
 MOST_LEVY_CORRECTION = Decimal("0.5")
-NEAR_DAYS = 92
+NEAR = timedelta(days=92)
 POINT = "小数点の位置を確かめてください。"
 
 
@@ -63,15 +64,18 @@ def _of_its_step(
     """A lost ▲ shows as a leap from the months around it."""
     if not isinstance(rate, FuelUnit):
         return
-    known = {unit.month: unit for unit in FuelUnit.objects.filter(offer=rate.offer)} | {
+    near = FuelUnit.objects.filter(
+        offer=rate.offer, month__range=(rate.month - NEAR, rate.month + NEAR)
+    )
+    earlier = (u for u in beside if isinstance(u, FuelUnit) and u.month < rate.month)
+    known = {unit.month: unit for unit in near} | {
         unit.month: unit
-        for unit in beside
-        if isinstance(unit, FuelUnit) and unit.offer == rate.offer and unit.month < rate.month
+        for unit in earlier
+        if unit.offer_id == rate.offer_id and rate.month - unit.month <= NEAR
     }
-    near = [month for month in known if abs((month - rate.month).days) <= NEAR_DAYS]
-    if not near:
+    if not known:
         return
-    other = known[min(near, key=lambda month: (abs(month - rate.month), month))]
+    other = known[min(known, key=lambda month: (abs(month - rate.month), month))]
     if abs(rate.per_kwh - other.per_kwh) > MOST_STEP:
         which = "登録済み" if stored else year_month(other.month)
         yield (

@@ -22,6 +22,7 @@ from eligibility.editing import entries, mentions
 from eligibility.editing.entries import Entry, Kind, Topic, value_at
 from eligibility.editing.rewriting import Edits, rewrite
 from eligibility.edition import EditionError, parse_edition
+from eligibility.edition.placeholders import strings
 from eligibility.edition.problems import Location, key_path
 from eligibility.edition.reader import parse_toml
 from eligibility.edition_files import check_source
@@ -52,7 +53,7 @@ PLAINER = {
     "fuel_cap": "上限は、1kWhあたりと最低料金分の両方を入力するか、両方を空欄にしてください。",
     "（ends）": "最後の月は、最初の月かそれより後にしてください。",
     "email は": "メールアドレスを、notice@example.jp の形で半角で入力してください。",
-    "のどれかが必要です": "この段落の文をすべて消すことはできません。",
+    "のどれかが必要です": "段落を削除するときは、見出しも空欄にしてください。",
     "advice は": "助言を残す場合は、本文も必要です。",
     "少なくとも1件": "すべてを消すことはできません。1つは残してください。",
 }
@@ -154,8 +155,8 @@ class EditionForm(forms.Form):
             return
         if not edits:
             raise ValidationError("どの項目も変わっていません。")
-        source = rewrite(self.stored.source, edits)
         try:
+            source = rewrite(self.stored.source, edits)
             check_source(source)
         except EditionError as error:
             for problem in error.problems:
@@ -203,11 +204,14 @@ class EditionForm(forms.Form):
             "starts": MonthField(label="適用する最初の月"),
             "ends": MonthField(label="適用する最後の月"),
         }
+        if not edition.tariff.tax_included:
+            taxes = [("", "税抜"), ("after_tax", "税込（割合には使えません）")]
+            fields["stage"] = forms.ChoiceField(label="金額や単価の消費税", choices=taxes)
         for each in fields.values():
             each.required = False
         advice = (
             "容量拠出金、国の支援、セット割引などを加えるときだけ入力します。"
-            f"金額は{'税込' if edition.tariff.tax_included else '税抜'}です。"
+            f"{'金額は税込です。' if edition.tariff.tax_included else ''}"
             "月ごとの単価は、金額を空欄にして、あとで「そのほかの毎月の単価」に登録します。"
         )
         named = {f"new_line-{key}": each for key, each in fields.items()}
@@ -248,9 +252,19 @@ class EditionForm(forms.Form):
                 edits.appended.append(((*_location(name), "clauses"), {"text": value}))
         if not self.stored.edition.has_agent and ("retailer", "name") in edits.values:
             edits.values["seller", "name"] = edits.values["retailer", "name"]
+        self._drop_emptied_clauses(edits)
         self._edit_gaps(edits)
         self._edit_new_line(edits)
         return edits
+
+    def _drop_emptied_clauses(self, edits: Edits) -> None:
+        """With its `covers`, so that the statutory check then shows the gap."""
+        removed = {at for at, value in edits.values.items() if value is None}
+        for clause in {at[: at.index("clauses") + 2] for at in removed if "clauses" in at}:
+            parts = {at for at, _ in strings(value_at(self.toml, clause), clause)}
+            if parts <= removed:
+                edits.values = {at: v for at, v in edits.values.items() if at not in parts}
+                edits.values[clause] = None
 
     def _edit_gaps(self, edits: Edits) -> None:
         clauses = [
@@ -285,6 +299,8 @@ class EditionForm(forms.Form):
                 "入力してください。" if amount_key else "月ごとの単価では、空欄にしてください。"
             )
             self.add_error("new_line-amount", advice)
+        if amount_key == "percent" and "stage" in typed:
+            self.add_error("new_line-stage", "割合で引く項目では、「税抜」を選んでください。")
         tariff = self.stored.edition.tariff
         code = self._new_code(typed.get("label"), is_monthly=not amount_key)
         line = {"code": code, "label": typed.get("label"), **keys}
@@ -292,7 +308,7 @@ class EditionForm(forms.Form):
             line[amount_key] = typed.get("amount")
         elif tariff.example:
             edits.values["tariff", "example", "units", code] = 0
-        line |= {key: typed[key] for key in ("starts", "ends") if key in typed}
+        line |= {key: typed[key] for key in ("stage", "starts", "ends") if key in typed}
         if "when" in typed:
             question, answer = typed["when"].split(":")
             line["when"] = {question: [answer]}

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 
 from eligibility import rates
 from eligibility.admin.forms import MonthField
+from eligibility.edition.prices import LineRule
 from eligibility.models import FuelUnit, Levy, MonthlyUnit, Offer, Rate
 from eligibility.plausibility import doubts
 from eligibility.rate_files import RateFile
@@ -56,10 +57,15 @@ class MonthlyUnitForm(RateForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         cast(forms.ChoiceField, self.fields["code"]).choices = [
-            (offer.name, [(code, line.label) for code, line in lines.items()])
+            (offer.name, [(code, _with_tax(offer, line)) for code, line in lines.items()])
             for offer in Offer.objects.all()
             if (lines := offer.monthly_lines())
         ]
+
+
+def _with_tax(offer: Offer, line: LineRule) -> str:
+    edition = offer.newest_edition
+    return f"{line.label}（{'税込' if edition and edition.tariff.includes_tax(line) else '税抜'}）"
 
 
 class LevyForm(RateForm):

@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Array
 
 from eligibility.editing.entries import value_at
 from eligibility.editing.mentions import replaced
 from eligibility.edition.placeholders import strings
-from eligibility.edition.problems import Location
+from eligibility.edition.problems import EditionError, Location
 
 
 @dataclass
@@ -27,6 +28,14 @@ class Edits:
 
 
 def rewrite(source: str, edits: Edits) -> str:
+    try:
+        return _rewritten(source, edits)
+    except TOMLKitError:
+        advice = "この版の書き方には、画面からこの変更を加えられません。ファイルを直してください。"
+        raise EditionError([f"ファイル: {advice}"]) from None
+
+
+def _rewritten(source: str, edits: Edits) -> str:
     document = tomlkit.parse(source)
     for at, value in edits.values.items():
         if value is not None:

@@ -16,7 +16,7 @@ from eligibility.models import StoredEdition
 from eligibility.quote import quote
 from eligibility.statutes import gaps, missing_details
 from eligibility.tariff import Rates
-from tests.eligibility.samples import OFFERS, TAX_INCLUDED
+from tests.eligibility.samples import FIFTH_OFFER, OFFERS, TAX_INCLUDED, edited
 
 pytestmark = pytest.mark.django_db
 TODAY = date(2026, 12, 21)
@@ -175,7 +175,7 @@ def test_paragraphs_are_added_and_taken_out_and_gaps_are_filled(offer):
 def test_lines_are_added_one_after_another_and_taken_out():
     stored = stored_of("au-okinawa")
     for label, kind, more in [
-        ("国の支援", "monthly_off", {}),
+        ("国の支援", "monthly_off", {"stage": "after_tax"}),
         ("カード割", "flat_off", {"amount": "100", "when": "payment_method:card"}),
     ]:
         line = {"label": label, "kind": kind, **more}
@@ -186,7 +186,7 @@ def test_lines_are_added_one_after_another_and_taken_out():
         stored = store_edition(source=form.source, by=None, now=timezone.now())
     rates = Rates(units={"line_1": Decimal(2)})
     bill = quote(stored.edition, {"kwh": 10, "payment_method": "card"}, month=TODAY, rates=rates)
-    assert bill.total == 269  # 365 - 100 - 20, and 24 of tax
+    assert bill.total == 271  # 365 - 100, 26 of tax, and then 20 off
     left = result({"remove-tariff-lines-0": "on"}, stored=stored).tariff.lines
     assert [line.label for line in left] == ["カード割"]
     both = {"remove-tariff-lines-0": "on", "remove-tariff-lines-1": "on"}
@@ -199,3 +199,49 @@ def test_optional_prices_are_set_and_cleared():
     assert (plan.fuel_cap.per_kwh, plan.half_basic_at_zero_use) == (5, True)
     plan = result(DATED | dict(zip(keys, ("", "no"), strict=True)), "tax-included").tariff.plans[0]
     assert (plan.fuel_cap, plan.half_basic_at_zero_use) == (None, False)
+
+
+def test_a_clause_that_is_emptied_goes_and_leaves_its_gap():
+    typed = {"sections-0-clauses-1-text": "", "sections-0-clauses-3-text": ""}
+    edition = result(typed, "tax-included")
+    assert len(edition.sections[0].clauses) == 4
+    assert {5, 10} <= {item.number for item in gaps(edition)}
+
+
+def test_a_file_laid_out_in_another_way_is_changed_all_the_same():
+    tiers = "tiers = [{ up_to = 200, yen = 20.00 }, { yen = 25.50 }]"
+    spelt_out = """fuel_cap.per_kwh = 5
+[[tariff.plans.tiers]]
+up_to = 200
+yen = "20.00" # first
+[[tariff.plans.tiers]]
+yen = 25.50"""
+    more = """[tariff]
+lines = [{ code = "a", label = "甲", yen = 1 }]
+[[sections]]
+id = "more"
+title = "補足"
+[[sections.clauses]]
+text = '一'
+"""
+    source = edited(FIFTH_OFFER, tiers, spelt_out) + more
+    stored = store_edition(source=source, by=None, now=timezone.now())
+    typed = {
+        FIRST_TIER: "21.50",
+        "tariff-plans-0-fuel_cap-per_kwh": "",
+        "tariff-plans-0-monthly_minimum": "300",
+        "tariff-lines-0-cap": "9",
+        "append-sections-1": "二",
+        "gap-13": "100Vです。",
+        **{"new_line-label": "乙", "new_line-kind": "flat", "new_line-amount": "2"},
+    }
+    form = edit(typed | DATED, stored=stored)
+    assert (form.errors, "21.50 # first" in form.source) == ({}, True)
+    edition = parse_edition(form.source)
+    [plan] = edition.tariff.plans
+    assert (plan.tiers[0].yen, plan.fuel_cap, plan.monthly_minimum) == (Decimal("21.5"), None, 300)
+    assert [(line.yen, line.cap) for line in edition.tariff.lines] == [(1, 9), (2, None)]
+    assert [[c.text for c in one.clauses] for one in edition.sections[1:]] == [
+        ["一", "二"],
+        ["100Vです。"],
+    ]

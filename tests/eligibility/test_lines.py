@@ -8,13 +8,17 @@ from decimal import Decimal
 
 import pytest
 from django.core.management import call_command
+from django.utils import timezone
 
 from applications import checks
+from eligibility.catalogue import publish, store_edition
 from eligibility.disclosure import disclosure, estimate_section
 from eligibility.edition import EditionError, parse_edition
+from eligibility.models import MonthlyUnit
 from eligibility.quote import billing_fee, quote, quote_questions
 from eligibility.shipped import shipped_sources
 from eligibility.tariff import Fuel, Rates
+from tests.applications.documents.helpers import squeezed, text_of
 from tests.eligibility.samples import FIFTH_OFFER, MANUAL, TAX_INCLUDED, edited
 
 MAY, AUGUST = date(2026, 5, 1), date(2026, 8, 1)
@@ -220,3 +224,26 @@ def test_the_manuals_tax_included_bill_is_what_the_command_gives(tmp_path):
     assert json.loads(shown + "}").items() <= answer.items()
     # 858 + 3,600 + 6,480 = 10,938; less 2% and 55 is 10,664.24; + 1,539 + 165 - 6 - 750 + 330.
     assert answer["total"] == 11942 + 1254
+
+
+@pytest.mark.parametrize(
+    "contract", [{"plan": "standard", "amperes": "30"}, {"plan": "power", "kw": 9}]
+)
+def test_the_lines_reach_the_signed_pdf_and_the_sample(
+    make_application, reviewer, sign_in, contract
+):
+    now = timezone.now()
+    stored = store_edition(source=TAX_INCLUDED, by=None, now=now)
+    publish(stored=stored, effective_from=MAY, by=None, now=now, acknowledge_gaps=True)
+    MonthlyUnit.objects.create(
+        offer=stored.offer, code="island", month=timezone.localdate().replace(day=1), per_kwh="0.02"
+    )
+    application = make_application(offer="mihon-kyushu", kwh=300, with_gas="yes", **contract)
+    client, document = sign_in(reviewer), application.documents.get()
+    signed = squeezed(
+        text_of(client.get(f"/documents/{application.number}/{document.pk}.pdf").getvalue())
+    )
+    for expected in ("0.02円×300kWh", "0.55円×300kWh", "そのほかの料金と割引", "ガスセット割"):
+        assert expected in signed
+    sample = client.get(f"/preview/{stored.pk}/sample.pdf").getvalue()
+    assert "容量拠出金" in squeezed(text_of(sample))
