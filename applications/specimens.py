@@ -9,6 +9,7 @@ from applications.particulars import Answers, settle
 from applications.particulars.own import is_move_in
 from eligibility.edition import Edition, Question
 from eligibility.precheck import decide
+from eligibility.quote import unpriced_contract
 
 SURNAMES = [
     *[("比嘉", "ヒガ"), ("金城", "キンジョウ"), ("大城", "オオシロ"), ("宮城", "ミヤギ")],
@@ -21,17 +22,21 @@ GIVEN_NAMES = [
 ]
 
 
-def _usual_answer(edition: Edition, question: Question, so_far: Answers) -> Any:
+def _usual_answer(edition: Edition, question: Question, so_far: Answers, today: date) -> Any:
+    def is_unpriced(value: str | int) -> bool:
+        return bool(unpriced_contract(edition, {**so_far, question.key: value}, month=today))
+
+    def obstacles(value: str) -> int:
+        return len(decide(edition, {**so_far, question.key: value}).reasons) + is_unpriced(value)
+
     match question.kind:
         case "choice":
-            return min(
-                question.values,
-                key=lambda value: len(decide(edition, {**so_far, question.key: value}).reasons),
-            )
+            return min(question.values, key=obstacles)
         case "multi":
             return []
         case "integer":
-            return question.minimum
+            sizes = range(question.minimum or 0, (question.maximum or 0) + 1)
+            return next((size for size in sizes if not is_unpriced(size)), question.minimum)
         case "phone":
             return "09000001111"
         case "text":
@@ -55,7 +60,7 @@ def customer(
     given, answers = given or {}, dict[str, Any]()
     for question in edition.questions:
         if question.when.holds(answers):
-            usual = _usual_answer(edition, question, answers)
+            usual = _usual_answer(edition, question, answers, today)
             answers[question.key] = given.get(question.key, usual)
     answers |= given
     surname, surname_kana = random.choice(SURNAMES)

@@ -67,6 +67,8 @@ def cost_curve(
 
 def unpriced_contract(edition: Edition, answers: Answers, *, month: date) -> dict[str, str]:
     """A size that the question offers for another plan's sake, by the key of its answer."""
+    if not answers.keys() & {"amperes", "kva", "kw"}:
+        return {}
     usage = contract_of(edition, answers, month)
     try:
         plan = plan_in_force(edition.tariff, usage.plan, month)

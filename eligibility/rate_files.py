@@ -76,6 +76,7 @@ LIMITS = {"per_kwh": 100, "first_block": 10_000, "levy": 100}
 NOT_APPLICABLE = ("", "-", "－", "ー", "―", "—")
 
 _FOOTNOTE = re.compile(r"[(\[【]?(?:[※*#]|注|備考|出典|出所|参考|以上)")
+_UNIT = re.compile(r"[(\[]?円(?:/(?:kWh|契約))?[)\]]?")
 _FOOTNOTE_MARK = re.compile(r"\s*[(（]?(?:[※*＊]|注)\s*\d?[)）]?$")
 
 
@@ -155,10 +156,12 @@ def _text(row: Row) -> str:
 
 
 def _is_footnote(row: Row) -> bool:
-    """It starts with a mark or is one sentence, and no cell of it is an amount."""
+    """It starts with a mark, is one sentence or names units, and no cell of it is an amount."""
     first, *rest = filter(None, map(compact, row.cells.values()))
     if any(re.fullmatch(r"[-▲△(]?[0-9][0-9.,円銭)]*", cell) for cell in (first, *rest)):
         return False
+    if all(_UNIT.fullmatch(cell) for cell in (first, *rest)):
+        return True
     return bool(_FOOTNOTE.match(first)) or (not rest and first.endswith(("。", "です", "ます")))
 
 

@@ -52,7 +52,7 @@ def test_a_price_is_mistyped_mended_published_and_taken_back(
     check(office, "reviewer")
     office.goto("/review/retailer/")
     office.get_by_text("料金の変わった申込").click()
-    expect(office.get_by_role("region", name="料金の変更")).to_contain_text(approved.number)
+    expect(office.get_by_role("region", name="料金の変更")).to_contain_text(str(approved))
     check(office, "batches")
 
     page.goto(published)

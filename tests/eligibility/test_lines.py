@@ -227,7 +227,8 @@ def test_the_manuals_tax_included_bill_is_what_the_command_gives(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "contract", [{"plan": "standard", "amperes": "30"}, {"plan": "power", "kw": 9}]
+    "contract",
+    [{"plan": "standard", "amperes": "30"}, {"plan": "power", "kw": 9}, {"plan": "family"}],
 )
 def test_the_lines_reach_the_signed_pdf_and_the_sample(
     make_application, reviewer, sign_in, contract

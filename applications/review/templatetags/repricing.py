@@ -35,5 +35,5 @@ def repriced_applications() -> dict[str, object]:
     released = Application.objects.filter(status__in=set(IN_PROGRESS) - set(UNDECIDED))
     editions = released.order_by().values_list("edition", flat=True).distinct()
     repriced = released.filter(edition__in=[one for one in editions if repricing_since(one, today)])
-    numbers = repriced.order_by("pk").values_list("number", flat=True)
-    return {"count": repriced.count(), "numbers": list(numbers[:MOST_LISTED])}
+    listed = list(repriced.order_by("pk").only("number")[:MOST_LISTED])
+    return {"count": repriced.count(), "listed": listed}
