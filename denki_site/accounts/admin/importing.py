@@ -75,7 +75,7 @@ class ImportingAdmin(admin.ModelAdmin[Record]):
             form=form,
             errors=errors[:MOST_ERRORS_SHOWN],
             more_errors=len(errors[MOST_ERRORS_SHOWN:]),
-            columns=[(each, importer.advice.get(each.headings[0])) for each in importer.columns],
+            columns=[(each, importer.advice_for(each)) for each in importer.columns],
         )
 
     def after_loading(

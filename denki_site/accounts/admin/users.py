@@ -14,6 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from denki_site.accounts import invitations, people, second_factor
 from denki_site.accounts.admin.importing import ImportingAdmin
 from denki_site.accounts.forms import PASSWORD_RULES, PersonForm, password_field
+from denki_site.accounts.gaps import OPEN, STAFFED
 from denki_site.accounts.imports.plans import Plan
 from denki_site.accounts.imports.users import UserImporter
 from denki_site.accounts.invitation_pages import after_inviting
@@ -146,6 +147,15 @@ class UserAdmin(ImportingAdmin[User]):
             people.end_access(user=obj)
         elif changed & {"email", "shop"}:
             invitations.cancel(user=obj)
+        if changed & {"shop", "is_active"}:
+            self._warn_if_deserted(request, form.initial.get("shop") if change else None)
+
+    def _warn_if_deserted(self, request: HttpRequest, shop_id: int | None) -> None:
+        if shop := Shop.objects.filter(OPEN & ~STAFFED, pk=shop_id or 0).first():
+            words = f"{shop}のスタッフがいなくなりました。差し戻された申込を、誰も開けません。"
+            self.message_user(
+                request, f"{words}人を配属するか、閉店してください。", messages.WARNING
+            )
 
     def response_add(
         self, request: HttpRequest, obj: User, post_url_continue: str | None = None

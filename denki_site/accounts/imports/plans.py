@@ -109,6 +109,9 @@ class Importer(ABC, Generic[Record]):
     def present_rows(self) -> Iterator[list[str]]:
         """What the database holds, as rows that would change nothing."""
 
+    def advice_for(self, column: Column) -> str:
+        return self.advice.get(column.headings[0], "")
+
     def check_together(self, plan: Plan[Record]) -> None:
         """Refuse what is wrong only in the rows taken together."""
 
@@ -159,7 +162,7 @@ class Importer(ABC, Generic[Record]):
         return plan
 
     def refuse(self, row: int, key: str, advice: str) -> None:
-        self.errors.append(RowError(row, f"「{self.headings[key]}」{advice}"))
+        self.errors.append(RowError(row, f"「{self.headings[key]}」列：{advice}"))
 
     def note(self, row: int, words: str) -> None:
         self.notes.append(RowError(row, words))

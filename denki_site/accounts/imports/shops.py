@@ -22,6 +22,10 @@ def _as_phone(text: str) -> str:
     return format_phone(parse_phone(f"0{text}" if has_lost_zero else refuse_exponent(text)))
 
 
+def _offers() -> list[tuple[str, str]]:
+    return list(apps.get_model("eligibility.Offer").objects.values_list("code", "name"))
+
+
 def _offer_key(text: str) -> str:
     return compact(text).casefold()
 
@@ -44,11 +48,16 @@ class ShopImporter(Importer[Shop]):
         "取扱商品": "商品のコードを「、」で区切ります。今の取扱商品を置き換えます。",
     }
 
+    def advice_for(self, column: Column) -> str:
+        if column.key != "offers":
+            return super().advice_for(column)
+        known = "、".join(f"{code}＝{name}" for code, name in _offers())
+        return f"{super().advice_for(column)}コードは {known} です。"
+
     def look_up(self) -> None:
         self.shops = {shop.dealer_code: shop for shop in Shop.objects.prefetch_related("offers")}
         self.alike = {likeness(code): code for code in self.shops}
-        offers = apps.get_model("eligibility.Offer").objects.values_list("code", "name")
-        self.offers = {_offer_key(word): code for code, name in offers for word in (name, code)}
+        self.offers = {_offer_key(word): code for code, name in _offers() for word in (name, code)}
 
     def change_for(self, row: Row) -> Change[Shop] | None:
         code = self.cell(row, "dealer_code", Shop._meta.get_field("dealer_code"), as_dealer_code)

@@ -1,6 +1,7 @@
 import pytest
 from django.contrib import admin
 from django.core.management import CommandError, call_command
+from django.utils import timezone
 
 from denki_site.accounts import second_factor
 from denki_site.accounts.models import Role, Shop, User
@@ -167,3 +168,13 @@ def test_the_only_administrator_is_let_back_in_from_the_command_line(person, adm
     assert not second_factor.is_enrolled(administrator)
     with pytest.raises(CommandError, match="no user"):
         call_command("reset_second_factor", "nobody")
+
+
+def test_moving_a_shops_last_user_is_warned_of(office, staff, other_staff):
+    edit(office, staff, shop=other_staff.shop_id)
+    assert "見本ショップ那覇店のスタッフがいなくなりました" in office.get(USERS).text
+
+
+def test_nobody_is_put_in_a_closed_shop(office, staff, other_staff):
+    Shop.objects.filter(pk=other_staff.shop_id).update(closed_at=timezone.now())
+    assert "閉店しています" in str(errors_of(edit(office, staff, shop=other_staff.shop_id)))

@@ -165,7 +165,7 @@ def test_the_last_administrator_who_can_sign_in_is_kept(load_users, administrato
 def test_an_administrator_does_not_demote_themselves_by_a_file(office):
     make_user("second", "伊波 まこと", Role.ADMIN)
     shown = preview(office, USERS, as_xlsx([USER_HEADINGS, ["admin", "平良 かおる", "審査担当"]]))
-    assert "2行目: 「役割」ご自分の分は変えられません" in shown.text
+    assert "2行目: 「役割」列：ご自分の分は変えられません" in shown.text
 
 
 def test_the_command_mails_whom_it_can_and_says_who_is_left(run):
