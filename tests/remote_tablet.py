@@ -4,6 +4,7 @@ It is built on http.client because under load it shares the processor with the s
 """
 
 import gzip
+import html
 import re
 import time
 from dataclasses import dataclass
@@ -112,6 +113,7 @@ class RemoteDraft:
 
     def __init__(self, tablet, serial=0):
         self.tablet, self.content_hash = tablet, ""
+        self.drawn = {}  # By step: the hidden fields of its page, which a browser sends back.
         self.supply_point = f"100000{serial:016}"
         self.base = self.start()
 
@@ -126,16 +128,18 @@ class RemoteDraft:
         return {f"{step}-{key}": value for key, value in (USUAL[step] | own).items()}
 
     def fields(self, step):
-        return self.answers(step) | {"content_hash": self.content_hash}
+        return self.answers(step) | self.drawn.get(step, {}) | {"content_hash": self.content_hash}
 
     def open(self, step):
         page = self.tablet.get(self.url(step))
         if found := re.search(r'name="content_hash" value="(\w+)"', page.text):
             self.content_hash = found[1]
+        hidden = re.findall(r'name="(revision|checked|hand_over)" value="([^"]*)"', page.text)
+        self.drawn[step] = {name: html.unescape(value) for name, value in hidden}
         return page
 
     def save(self, step, fields, *, expect=200):
-        fields = fields | {"content_hash": self.content_hash}
+        fields = fields | self.drawn.get(step, {}) | {"content_hash": self.content_hash}
         return self.tablet.post(f"{self.url(step)}save/", fields, expect=expect)
 
     def photograph_bill(self, jpeg, *, expect=200):

@@ -1,16 +1,24 @@
 """The four values that must match the bill, each with what was read from its photograph."""
 
+from dataclasses import dataclass
+
 from applications import readings
 from applications.models import Application
-from applications.review import dossier
+from applications.review.dossier import Value
 
 
-def beside_readings(
-    application: Application, values: list[dossier.Value]
-) -> list[tuple[dossier.Value, readings.Match | None]]:
+@dataclass(frozen=True)
+class ReadValue(Value):
+    match: readings.Match
+
+
+def beside_readings(application: Application, values: list[Value]) -> list[Value]:
     """`values` are in the order of `readings.MUST_MATCH`."""
     taken = readings.for_application(application) if "bill_name" in application.answers else []
     if not taken:
-        return [(value, None) for value in values]
+        return values
     matches = readings.match(application.terms, application.answers, readings.bill_of(taken))
-    return [(value, matches[key]) for value, key in zip(values, readings.MUST_MATCH, strict=True)]
+    return [
+        ReadValue(**vars(value), match=matches[key])
+        for value, key in zip(values, readings.MUST_MATCH, strict=True)
+    ]
