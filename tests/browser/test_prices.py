@@ -2,9 +2,11 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from applications.operations import decisions
+from denki_site.accounts.models import Role
 from eligibility.catalogue import rates_for, store_shipped
 from tests.browser.audit import audit
 from tests.browser.price_editor import FIRST_TIER, PriceEditor
+from tests.conftest import make_user
 
 
 def check(page, name):
@@ -91,3 +93,24 @@ def test_rates_are_previewed_doubted_and_recorded(open_tablet, administrator):
     for name in ("fuelunit/import", "monthlyunit/add", "storededition/add"):
         page.goto(f"/admin/eligibility/{name}/")
         check(page, name.replace("/", "-"))
+
+
+def test_a_second_administrator_approves_a_new_line(open_tablet, administrator, editions, settings):
+    settings.DENKI_SECOND_APPROVAL = True
+    page = open_tablet(administrator)
+    editor = PriceEditor(page)
+    editor.open("四季でんき")
+    page.get_by_label("計算の方法", exact=True).select_option("metered")
+    today = f"{timezone.localdate():%Y/%m/%d}"
+    editor.save({"項目の名称": "容量拠出金", "金額か割合": "0.5", "内容と料金の時点": today})
+    editor.publish("公開の承認を依頼する")
+    check(page, "requested")
+
+    second = open_tablet(make_user("second", "新垣 みどり", Role.ADMIN))
+    second.goto(page.url)
+    expect(second.get_by_label("容量拠出金の1kWhあたりの額：なし → 0.50円")).to_be_visible()
+    check(second, "approval")
+    PriceEditor(second).publish("承認して公開する")
+    expect(second.get_by_role("row", name="状態")).to_contain_text("適用中")
+    second.get_by_role("link", name="履歴").click()
+    check(second, "history")
