@@ -34,6 +34,9 @@ class Draft(models.Model):
     wizard = models.JSONField(default=dict)
     updated_at = models.DateTimeField()
 
+    # False when it was read together with the fact that it has none, which saves asking.
+    may_have_photographs = True
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["shop", "ticket"], name="one_draft_a_ticket"),

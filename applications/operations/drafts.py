@@ -80,8 +80,11 @@ def record_verdict(*, draft: Draft, verdict: Verdict, now: datetime) -> None:
         "reasons": {finding.code: finding.title for finding in verdict.reasons},
     }
     first = {"shop_id": draft.shop_id, "offer_id": draft.terms.offer, "checked_at": now}
-    Visit.objects.update_or_create(
-        draft_id=draft.pk, defaults=result, create_defaults=first | result
+    Visit.objects.bulk_create(
+        [Visit(draft_id=draft.pk, **first, **result)],
+        update_conflicts=True,
+        unique_fields=["draft_id"],
+        update_fields=list(result),
     )
 
 

@@ -60,6 +60,8 @@ def for_draft(draft: Draft) -> list[Reading]:
     owned = Q(attachment__draft=draft)
     if draft.application_id:
         owned |= Q(attachment__application=draft.application_id)
+    elif not draft.may_have_photographs:
+        return []
     return _newest_first(owned)
 
 

@@ -33,7 +33,10 @@ class Case:
 
     @cached_property
     def _taken(self) -> list[Attachment]:
-        return queries.photographs_for(self.draft, self.earlier) if self.draft else []
+        draft = self.draft
+        if draft and (draft.may_have_photographs or draft.application_id):
+            return queries.photographs_for(draft, self.earlier)
+        return []
 
     @property
     def outdated_papers(self) -> list[Attachment]:

@@ -6,7 +6,6 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -18,7 +17,7 @@ from applications.counter.hints import hints
 from applications.counter.wizard import carry_over, photos, specimen_bills
 from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.steps import CONFIRM, STAGES, STEPS, Step
-from applications.counter.wizard.storage import DraftRequest
+from applications.counter.wizard.storage import DraftRequest, read_draft
 from applications.errors import Refused
 from applications.models import Draft, Status
 from applications.operations import drafts
@@ -51,15 +50,14 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             today = timezone.localdate(self.now)
             self.uploads |= specimen_bills.asked_for(slot, draft_id, today=today)
         if request.method != "POST":
-            return self.dispatch_on(Draft.objects.all(), draft_id, **kwargs)
+            return self.dispatch_on(read_draft(draft_id, lock=False), draft_id, **kwargs)
         with transaction.atomic():
-            return self.dispatch_on(Draft.objects.select_for_update(), draft_id, **kwargs)
+            return self.dispatch_on(read_draft(draft_id, lock=True), draft_id, **kwargs)
 
-    def dispatch_on(self, rows: QuerySet[Draft], draft_id: UUID, **kwargs: Any) -> HttpResponseBase:
-        try:
-            self.draft = self.request.draft = draft = rows.get(pk=draft_id)
-        except Draft.DoesNotExist:
+    def dispatch_on(self, draft: Draft | None, draft_id: UUID, **kwargs: Any) -> HttpResponseBase:
+        if draft is None:
             return self.turn_away(self.gone_url(draft_id))
+        self.draft = self.request.draft = draft
         shop = self.request.user.shop
         if shop is None or draft.shop_id != shop.pk:
             raise Http404

@@ -1,13 +1,38 @@
 import json
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 
+from django.db import connection
 from django.http import HttpResponseBase
 from django.utils import timezone
 from formtools.wizard.storage.base import BaseStorage
 
 from applications.models import Draft
 from denki_site.accounts.access import SignedInRequest
+
+# Every request of every tablet runs these. Building them takes the ORM longer than the database
+# takes to answer, so they are written out.
+_READ = """
+    SELECT *, EXISTS (SELECT 1 FROM applications_attachment WHERE draft_id = draft.id)
+        AS may_have_photographs
+    FROM applications_draft AS draft WHERE id = %s
+"""
+_LOCK = "SELECT * FROM applications_draft WHERE id = %s"
+_SAVE = (
+    "UPDATE applications_draft SET wizard = %s, updated_at = %s WHERE id = %s AND updated_at = %s"
+)
+
+
+def _param(field: str, value: object) -> Any:
+    return Draft._meta.get_field(field).get_db_prep_value(value, connection)  # type: ignore[union-attr]
+
+
+def read_draft(draft_id: UUID, *, lock: bool) -> Draft | None:
+    """One that waited for its lock cannot say whether it has photographs: some may have come."""
+    suffix = " FOR UPDATE" if connection.features.has_select_for_update else ""
+    rows = Draft.objects.raw(_LOCK + suffix if lock else _READ, [_param("id", draft_id)])
+    return next(iter(rows), None)
 
 
 class DraftRequest(SignedInRequest):
@@ -33,11 +58,13 @@ class DraftStorage(BaseStorage):  # type: ignore[misc]
         self.save(now=timezone.now())
 
     def save(self, *, now: datetime) -> None:
-        if not self.draft.is_finished and json.dumps(self.data) != self._stored:
+        draft, data = self.draft, json.dumps(self.data)
+        if not draft.is_finished and data != self._stored:
             # A GET holds no lock. What it notes can be worked out again, so it yields to any
             # write made since it read the row.
-            row = Draft.objects.filter(pk=self.draft.pk, updated_at=self.draft.updated_at)
-            row.update(wizard=self.data, updated_at=now)
+            new, old = (_param("updated_at", each) for each in (now, draft.updated_at))
+            with connection.cursor() as cursor:
+                cursor.execute(_SAVE, [data, new, _param("id", draft.pk), old])
 
 
 def for_request(prefix: str, request: DraftRequest, file_storage: None) -> DraftStorage:
