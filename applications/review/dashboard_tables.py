@@ -1,11 +1,13 @@
 """The dashboard's tables as the sheets of a workbook, with no shop left out."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
+from applications.models import ReadingOutcome
 from applications.review import explanations, statistics
 from applications.review.overdue import Lateness
 from applications.review.statistics import Scope
-from denki_site.workbooks import Sheet
+from denki_site.workbooks import Cell, Sheet
 
 STAGES = {
     "checked": "事前チェック",
@@ -55,6 +57,14 @@ def sheets(scope: Scope, late: list[Lateness]) -> Iterator[Sheet]:
             for each in statistics.by_employee(scope)
         ],
     )
+    if readings := statistics.bill_readings(scope):
+        kinds = [
+            f"{label}{unit}" for label in ReadingOutcome.Kind.labels for unit in ("", "の割合")
+        ]
+        rows: list[list[Cell]] = [
+            [label, *chain.from_iterable(figures)] for label, figures in readings.items()
+        ]
+        yield Sheet("検針票の読み取り", ["項目", *kinds], rows)
 
 
 def _shares(

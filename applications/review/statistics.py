@@ -10,7 +10,7 @@ from django.db.models.functions import Cast, Coalesce, Trunc
 
 from applications import lifecycle
 from applications.filters import end_of, start_of
-from applications.models import Application, Event, EventKind, Status, Visit
+from applications.models import Application, Event, EventKind, ReadingOutcome, Status, Visit
 from applications.summary import label_of
 from denki_site.accounts.models import Shop
 from eligibility.models import load_edition
@@ -180,6 +180,19 @@ def by_employee(scope: Scope) -> list[Employee]:
     )
     employees = [Employee(f"{name}（{username}）", *figures) for username, name, *figures in counts]
     return sorted(employees, key=lambda each: (-each.received, each.name))
+
+
+def bill_readings(scope: Scope) -> dict[str, list[tuple[int, float]]]:
+    """For each value that is read from bills, the count and share of each kind of outcome."""
+    outcomes = ReadingOutcome.objects.filter(application__in=scope.applications)
+    found: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for key, kind, count in outcomes.values_list("key", "kind").annotate(count=Count("pk")):
+        found[key][kind] = count
+    return {
+        key.label: [(kinds[kind], kinds[kind] / kinds.total()) for kind in ReadingOutcome.Kind]
+        for key in ReadingOutcome.Key
+        if (kinds := found[key])
+    }
 
 
 def return_reasons(shops: list[ShopReturns]) -> Counter[str]:

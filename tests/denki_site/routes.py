@@ -33,6 +33,7 @@ AROUND_THE_CONSENT = ["healthz", "logout", *_names("tablet", "take_back lock unl
 ROUTES = {
     Audience.PUBLIC: [
         *("healthz", "login", "second_factor", "invitation", "invitation_code"),
+        "counter:leaflet",
         *_names("documents", "copy copy_pdf"),
     ],
     Audience.OWN_MANAGER: ["shop_staff_member"],
@@ -47,6 +48,7 @@ ROUTES = {
     Audience.OWN_SHOP: [
         *CONSENT,
         *_names("counter", "draft step save park slip discard application correct"),
+        *_names("counter", "take_home leaflet_pdf another_offer again"),
         "applications:tell_office",
     ],
     Audience.OWN_SHOP_OR_BACK_OFFICE: [

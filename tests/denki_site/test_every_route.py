@@ -11,6 +11,7 @@ from django.test import Client
 from django.urls import NoReverseMatch, resolve, reverse
 from django.utils import timezone
 
+from applications.counter import leaflet
 from applications.demo.customers import photographed_paper
 from applications.documents import links
 from applications.models import Attachment
@@ -94,6 +95,7 @@ def url_of(make_application, staff, reviewer):
         "admin:eligibility_storededition": {"object_id": application.edition_id},
         "applications:photograph": {"pk": application.attachments.get().pk},
         "closing:": {"pk": staff.shop_id},
+        "counter:leaflet": {"token": leaflet.url(draft).split("/")[-2]},
         "counter:receipt": {"draft_id": application.draft_id},
         "counter:signed_copy": {"pk": signed_copy.pk},
         "retailer:batch": {"number": batch.number},

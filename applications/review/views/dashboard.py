@@ -6,6 +6,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from applications.filters import ShopAndPeriod
+from applications.models import ReadingOutcome
 from applications.review import charts, dashboard_tables, explanations, overdue, statistics
 from applications.review.dashboard_tables import STAGES
 from applications.review.statistics import Scope
@@ -111,6 +112,11 @@ def _figures(scope: Scope) -> dict[str, Any]:
         "shops_left_out": max(len(shops) - MOST_SHOPS, 0),
         "explanations": explained[:MOST_SHOPS],
         "explanations_left_out": len(explained[MOST_SHOPS:]),
+        "reading_kinds": ReadingOutcome.Kind.labels,
+        "readings": [
+            (label, [(count, charts.percent(share, 1)) for count, share in figures])
+            for label, figures in statistics.bill_readings(scope).items()
+        ],
         "waits": [] if median is None else charts.bars(waits.items(), whole=sum(waits.values())),
         "median_wait": "—" if median is None else _duration(median),
     }

@@ -189,3 +189,16 @@ def test_the_workbook_has_the_periods_figures_as_numbers_and_names_as_text(
         ("=1+1", 1),
         ("見本ショップ那覇店", 1),
     ]
+
+
+def test_bill_readings_are_counted_by_value_within_the_scope(desk, make_application, other_staff):
+    applications = [*(make_application() for _ in range(4)), make_application(by=other_staff)]
+    assert "検針票の読み取り" not in desk.get(DASHBOARD).text
+    kinds = ["taken", "taken", "taken", "absent", "changed"]
+    for application, kind in zip(applications, kinds, strict=True):
+        application.reading_outcomes.create(key="name", kind=kind)
+    one_shop = {"shop": applications[0].shop_id}
+
+    assert "3 <small>（75.0%）" in desk.get(DASHBOARD, one_shop).text
+    sheet = sheets_of(desk.get(f"{DASHBOARD}tables/", one_shop))["検針票の読み取り"]
+    assert sheet[1:] == [("ご名義", 3, 0.75, 0, 0, 0, 0, 1, 0.25)]
