@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.contrib.admin.models import CHANGE, LogEntry
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Max, Model
 
 from denki_site.accounts.models import User
@@ -43,8 +43,16 @@ class CannotPublish(Exception):
 
 def edition_in_force(offer_code: str, on: date) -> str | None:
     """The digest. Of two editions with one start date, the one published later holds."""
-    started = StoredEdition.objects.filter(offer_id=offer_code, effective_from__lte=on)
-    return started.order_by("-effective_from", "-number").values_list("pk", flat=True).first()
+    # Written out, because most pages of the counter ask and the ORM takes longer than the answer.
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT digest FROM eligibility_storededition"
+            " WHERE offer_id = %s AND effective_from <= %s"
+            " ORDER BY effective_from DESC, number DESC LIMIT 1",
+            [offer_code, connection.ops.adapt_datefield_value(on)],
+        )
+        row = cursor.fetchone()
+    return str(row[0]) if row else None
 
 
 def edition_to_compare(stored: StoredEdition, today: date) -> StoredEdition | None:

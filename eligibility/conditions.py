@@ -20,10 +20,14 @@ class Condition(RootModel[list[dict[str, Annotated[list[str], Field(min_length=1
         return [value] if isinstance(value, dict) else value
 
     def holds(self, answers: Answers) -> bool:
-        return any(
-            all(_is_listed(answers.get(key), values) for key, values in table.items())
-            for table in self.root
-        )
+        # Plain loops: a page asks some hundreds of these.
+        for table in self.root:
+            for key, values in table.items():
+                if not _is_listed(answers.get(key), values):
+                    break
+            else:
+                return True
+        return False
 
     def as_json(self) -> list[dict[str, list[str]]]:
         return [{key: list(values) for key, values in table.items()} for table in self.root]
@@ -42,6 +46,6 @@ NEVER = Condition([])
 
 
 def _is_listed(answer: object, values: list[str]) -> bool:
-    if isinstance(answer, list | tuple):
+    if isinstance(answer, (list, tuple)):
         return any(chosen in values for chosen in answer)
     return answer in values

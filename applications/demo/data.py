@@ -41,11 +41,21 @@ def load(*, password: str, now: datetime) -> None:
     staff = [_open_shop(dict(details)) for details in SETTING["shops"]]
     staff[0].set_password(password)
     staff[0].save()
-    rates.top_up(now=now)
+    top_up(now=now)
     Month(staff, reviewer, now).play()
     waiting = Attachment.objects.filter(kind=Attachment.BILL, application__status=Status.SUBMITTED)
     for bill in waiting:
         readings.order(attachment=bill, priority=readings.IN_THE_BACKGROUND)
+
+
+def top_up(*, now: datetime) -> None:
+    """What a demo that was loaded on an earlier day, or by an earlier release, may lack."""
+    rates.top_up(now=now)
+    staff = User.objects.filter(username="staff", shop__isnull=False).first()
+    if staff and not User.objects.filter(username="manager").exists():
+        User.objects.create_user(
+            "manager", display_name="宮里 みなと", role=Role.MANAGER, shop=staff.shop
+        )
 
 
 def _open_shop(details: dict[str, Any]) -> User:

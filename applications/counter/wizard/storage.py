@@ -19,9 +19,9 @@ _READ = """
     FROM applications_draft AS draft WHERE id = %s
 """
 _LOCK = "SELECT * FROM applications_draft WHERE id = %s"
-_SAVE = (
-    "UPDATE applications_draft SET wizard = %s, updated_at = %s WHERE id = %s AND updated_at = %s"
-)
+_SAVE = """
+    UPDATE applications_draft SET wizard = %s, updated_at = %s WHERE id = %s AND updated_at = %s
+"""
 
 
 def _param(field: str, value: object) -> Any:

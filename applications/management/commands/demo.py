@@ -16,12 +16,16 @@ from django.db import connection
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 
-from applications.demo import rates
-from applications.demo.data import load
+from applications.demo.data import load, top_up
 from denki_site import installation, server
 from denki_site.accounts.models import User
 
-USERS = {"staff": "the counter", "reviewer": "the back office", "admin": "shops, users, offers"}
+USERS = {
+    "staff": "the counter",
+    "manager": "the same shop's staff and figures",
+    "reviewer": "the back office",
+    "admin": "shops, users, offers",
+}
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -85,7 +89,7 @@ def _prepare(password: str) -> None:
     settings.EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     if not User.objects.exists():
         load(password=password, now=timezone.now())
-    rates.top_up(now=timezone.now())
+    top_up(now=timezone.now())
     for user in User.objects.filter(username__in=USERS):
         if not user.check_password(password):
             user.set_password(password)
