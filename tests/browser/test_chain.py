@@ -1,5 +1,7 @@
 """Running a chain of shops from the browser."""
 
+import re
+
 import pytest
 from django.core.management import call_command
 from django.urls import reverse
@@ -77,6 +79,7 @@ def test_from_an_empty_site_to_a_signed_application_at_a_changed_price(open_tabl
     look(office, "import-preview")
     press(office, "この内容で取り込む")
     look(office, "sheets")
+    assert len(re.findall(rb"/Type ?/Page\b", office.pdf(format="A4"))) == len(people)
     code = office.get_by_role("article").filter(has_text="aoi").locator("[data-code]").inner_text()
 
     tablet = Tablet(page := open_tablet())

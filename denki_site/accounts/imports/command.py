@@ -37,8 +37,8 @@ class ImportCommand(BaseCommand):
             self.stdout.write(
                 f"{change.row}行目: {'、'.join(map(str, change.differences.values()))}"
             )
-        for note in plan.notes:
-            self.stdout.write(str(note))
+        for caution in plan.cautions:
+            self.stdout.write(caution)
         outcome = "まだ取り込んでいません" if dry_run else "取り込みました"
         self.stdout.write(f"{outcome}（{plan}）。{more}")
 

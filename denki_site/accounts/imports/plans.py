@@ -19,6 +19,7 @@ from denki_site.spreadsheets import Column, Row, RowError, RowErrors, Spreadshee
 Record = TypeVar("Record", bound=models.Model)
 
 MOST_ROWS = 10_000
+MOST_ROWS_NAMED = 20
 # An empty cell leaves an optional value as it is, so removing one takes a word.
 NOTHING = "なし"
 
@@ -65,11 +66,12 @@ class Plan(Generic[Record]):
         return [change for change in self.changes if not change.is_new]
 
     @property
-    def rows_by_note(self) -> list[tuple[str, list[int]]]:
+    def cautions(self) -> list[str]:
+        """Each note once, with its rows."""
         rows: dict[str, list[int]] = {}
         for note in self.notes:
             rows.setdefault(note.message, []).append(note.row)
-        return list(rows.items())
+        return [f"{_listed(numbers)}: {words}" for words, numbers in rows.items()]
 
     @property
     def digest(self) -> str:
@@ -80,6 +82,11 @@ class Plan(Generic[Record]):
         return (
             f"追加{len(self.added):,}件、変更{len(self.edited):,}件、変更なし{self.unchanged:,}件"
         )
+
+
+def _listed(rows: list[int]) -> str:
+    rest = f"など{len(rows):,}行" if len(rows) > MOST_ROWS_NAMED else ""
+    return f"{'、'.join(map(str, rows[:MOST_ROWS_NAMED]))}行目{rest}"
 
 
 class Importer(ABC, Generic[Record]):

@@ -6,14 +6,16 @@ from django.urls import reverse
 from django.utils import timezone
 
 from applications.demo import counter
-from applications.documents import verification
+from applications.documents import mail, verification
+from applications.documents.models import Document
 from applications.models import Application, Draft, EventKind
-from applications.operations import decisions, drafts
+from applications.operations import closing, decisions, drafts
 from applications.retention.erasure import erase_application
 from applications.review import statistics
 from applications.review.retailer.facts import FACTS
 from denki_site.accounts.models import Shop, User
 from tests.applications.review.desk import act, ago, url
+from tests.concurrency import at_once
 from tests.conftest import PASSWORD, make_shop, make_user
 from tests.denki_site.accounts.authenticator import is_signed_in
 
@@ -205,3 +207,27 @@ def test_a_return_to_an_empty_shop_warns_and_leads_to_another_shop(
     act(desk, application, "move", shop=other_staff.shop_id, reason="異動")
     assert list(sign_in(other_staff).get("/").context["returned"]) == [application]
     assert "差し戻された申込" not in office.get("/admin/").text
+
+
+def test_two_shops_closed_into_each_other_at_once_leave_one_open(
+    transactional_db, make_application, staff, other_staff, administrator
+):
+    applications = [make_application(), make_application(by=other_staff)]
+
+    def close_into(shop, successor):
+        shops = {"shop": Shop.objects.get(pk=shop), "successor": Shop.objects.get(pk=successor)}
+        closing.close(
+            **shops, moves_staff=False, reason="統合", by=administrator, now=timezone.now()
+        )
+
+    first, second = staff.shop_id, other_staff.shop_id
+    at_once(lambda: close_into(first, second), lambda: close_into(second, first))
+
+    assert {shops_of(each)[0] for each in applications} == {Shop.objects.get(closed_at=None)}
+
+
+def test_a_customer_is_pointed_to_the_shop_that_carries_on(office, issue, staff, other_staff, smtp):
+    application = issue(email="mihon@example.jp")
+    close(office, staff.shop, other_staff.shop)
+    mail.send(document=Document.objects.get(application=application), now=timezone.now())
+    assert "名護店" in smtp.messages[-1].get_content()

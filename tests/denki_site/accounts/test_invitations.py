@@ -1,14 +1,17 @@
 import re
 from datetime import timedelta
+from functools import partial
 
 import pytest
 from django.apps import apps
 from django.test import Client
+from django.utils import timezone
 from django_tasks_db.models import DBTaskResult
 
 from denki_site.accounts import invitations, tasks
 from denki_site.accounts.models import Invitation, Role, User
 from denki_site.backups import tables
+from tests.concurrency import at_once
 from tests.conftest import PASSWORD
 from tests.denki_site.accounts.authenticator import CODE_PAGE, is_signed_in
 from tests.denki_site.accounts.test_admin import USERS, act, edit
@@ -124,3 +127,13 @@ def test_an_invitation_can_be_cancelled(office, staff):
     code = sheet_for(office, staff)
     act(office, "cancel_invitations", staff)
     assert "使えません" in Client().post("/invitation/", {"code": code}).text
+
+
+def test_of_two_who_use_one_code_together_only_one_sets_the_password(transactional_db, reviewer):
+    now = timezone.now()
+    issued = invitations.issue(user=reviewer, route=Invitation.Route.PAPER, by=None, now=now)
+    use = partial(invitations.accept, typed=invitations.code(issued), now=now)
+    passwords = [CHOSEN, PASSWORD]
+    won = at_once(*(partial(use, password=each) for each in passwords))
+    reviewer.refresh_from_db()
+    assert [bool(each) for each in won] == [reviewer.check_password(each) for each in passwords]
