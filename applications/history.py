@@ -2,16 +2,40 @@
 
 import hmac
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
 from django.conf import settings
 from django.db import connection, transaction
+from django.dispatch import Signal
 
 from applications.hashing import canonical, digest
 from applications.models import Application, Event, EventKind, EventPayload
 from denki_site.accounts.models import User
+
+# Both are sent with `events`, all of one kind, in their transaction and with their applications
+# locked. Until `recorded`, a receiver may add to their facts.
+recording = Signal()
+recorded = Signal()
+
+_common_facts: ContextVar[dict[str, Any] | None] = ContextVar("common_facts", default=None)
+
+
+@contextmanager
+def noting(**facts: Any) -> Iterator[None]:
+    """Add these facts to every event of the block, as when the actor is not a user."""
+    before = _common_facts.set(facts)
+    try:
+        yield
+    finally:
+        _common_facts.reset(before)
+
+
+def _with_common(facts: dict[str, Any] | None) -> dict[str, Any]:
+    return (facts or {}) | (_common_facts.get() or {})
 
 
 def _keyed(value: object) -> str:
@@ -65,15 +89,17 @@ def record(
             kind=kind,
             actor=by,
             at=at,
-            facts=facts or {},
+            facts=_with_common(facts),
             payload_digest=payload_digest(salt=salt, data=personal) if personal else "",
         )
+        recording.send(Event, events=[event])
         event.mac = event_mac(event, number=application.number, previous_seal=seal)
         event.save()
         if personal:
             EventPayload.objects.create(event=event, salt=salt, data=personal)
         application.history_length, application.history_seal = event.sequence, seal_after(event.mac)
         row.update(history_length=event.sequence, history_seal=application.history_seal)
+        recorded.send(Event, events=[event])
     return event
 
 
@@ -88,20 +114,23 @@ def record_each(
     """Append the same event to a few hundred applications, in three statements."""
     rows = Application.objects.filter(pk__in=ids).order_by("pk").select_for_update()
     with transaction.atomic(savepoint=False):
-        events = []
-        for pk, number, length, seal in rows.values_list(
-            "pk", "number", "history_length", "history_seal"
-        ):
-            event = Event(
+        ends = list(rows.values_list("pk", "number", "history_length", "history_seal"))
+        if not ends:
+            return
+        events = [
+            Event(
                 application_id=pk,
                 sequence=length + 1,
                 kind=kind,
                 actor=by,
                 at=at,
-                facts=facts or {},
+                facts=_with_common(facts),
             )
+            for pk, _, length, _ in ends
+        ]
+        recording.send(Event, events=events)
+        for event, (_, number, _, seal) in zip(events, ends, strict=True):
             event.mac = event_mac(event, number=number, previous_seal=seal)
-            events.append(event)
         Event.objects.bulk_create(events)
         # bulk_update builds one CASE over all the rows, which is far slower.
         with connection.cursor() as cursor:
@@ -110,3 +139,4 @@ def record_each(
                 "SET history_length = %s, history_seal = %s WHERE id = %s",
                 [(event.sequence, seal_after(event.mac), event.application_id) for event in events],
             )
+        recorded.send(Event, events=events)

@@ -24,7 +24,7 @@ def serve(request: HttpRequest, document: Document) -> HttpResponse:
     return pdf_response(content, document.filename)
 
 
-def fetch(document: Document, *, by: User) -> bytes | None:
+def fetch(document: Document, *, by: User | None) -> bytes | None:
     """The file, with a record of who took it."""
     now = timezone.now()
     content = making.content_of(document, now=now)

@@ -23,10 +23,12 @@ def edition_on_sale(shop: Shop, offer_code: str, today: date) -> str:
 
 def start(*, offer_code: str, staff: User, now: datetime) -> Draft:
     assert staff.shop
-    digest = edition_on_sale(staff.shop, offer_code, localdate(now))
-    return Draft.objects.create(
-        shop=staff.shop, started_by=staff, edition_id=digest, updated_at=now
-    )
+    return start_at(shop=staff.shop, offer_code=offer_code, by=staff, now=now)
+
+
+def start_at(*, shop: Shop, offer_code: str, by: User | None, now: datetime) -> Draft:
+    digest = edition_on_sale(shop, offer_code, localdate(now))
+    return Draft.objects.create(shop=shop, started_by=by, edition_id=digest, updated_at=now)
 
 
 def reopen(

@@ -36,6 +36,7 @@ _MARKS = {
     "in_cooling_off": "クーリング・オフの期間中に申請",
     "from_shop": "店舗からの訂正",
 }
+_TOKENS = {"token": "APIからの操作", "draft_token": "APIからの下書き"}
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,7 @@ def _details(event: Event, edition: Edition) -> list[str]:
         details.append(f"回答：{facts['answer']}")
     if "change_list" in facts:
         details.append(f"変更連絡 第{facts['change_list']}号")
+    details += [f"{label}：{facts[key]['name']}" for key, label in _TOKENS.items() if key in facts]
     details += [words for key, words in _MARKS.items() if facts.get(key)]
     if event.kind == EventKind.FLAG_CLEARED:
         details.append(facts["title"])

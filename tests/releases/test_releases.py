@@ -23,6 +23,7 @@ from applications.models import Application
 from applications.particulars import Part, Particular, catalogue, own
 from denki_site import settings as production
 from eligibility.edition import EditionError, parse_edition, questions
+from tests.applications.api.systems import System
 from tests.applications.counter.clerk import Clerk, step_of
 from tests.conftest import PASSWORD
 from tests.denki_site.commands import succeed
@@ -96,6 +97,10 @@ def test_what_a_release_stored_is_migrated_opened_and_verified(expected, mailout
             check_customers_link(stored)
     for url in ("/review/", "/review/dashboard/", f"/review/retailer/batches/{expected['batch']}/"):
         fetch(reviewer, url)
+
+    for limit in ({}, {"shop": Application.objects.first().shop}, {"retailer_code": "okiden"}):
+        fed = {each["number"]: each["answers"] for each in System("read", **limit).changes(limit=3)}
+        assert fed == {each["number"]: each["answers"] for each in expected["applications"]}
 
     spouse = next(s for s in expected["applications"] if "visitor_name" in s["answers"])
     searched = {"text": spouse["answers"]["visitor_name"]}

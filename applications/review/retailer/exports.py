@@ -58,24 +58,54 @@ def export_batch(
     *, batch: Batch, file: IO[bytes], format: Format, by: User | None, now: datetime
 ) -> int:
     """Write the batch as it first went, less any application erased since."""
-    rows = batch.rows.filter(cells__isnull=False, left_out_at=None)
     with transaction.atomic():
-        if not batch.first_downloaded_at:
-            # On a copy, so that a refused file leaves the caller's batch unsent too.
-            close_batch(batch=copy(batch), now=now)
-        records = rows.values_list("application", "application__number", "cells").iterator(CHUNK)
+        records = _batch_as_sent(batch, now)
         return _export(file, format, batch.headings, records, by=by, now=now, batch=batch.number)
 
 
 def export_changes(
     *, change_list: ChangeList, file: IO[bytes], format: Format, by: User | None, now: datetime
 ) -> int:
-    kept = change_list.changes.filter(row__application__erased_at=None)
-    records = map(_change_record, kept.select_related("row__application"))
     number = change_list.number
     with transaction.atomic():
-        note_downloaded(change_list=change_list, now=now)
+        records = map(_change_record, _changes_as_sent(change_list, now))
         return _export(file, format, CHANGE_HEADINGS, records, by=by, now=now, change_list=number)
+
+
+@transaction.atomic
+def fetch_batch(*, batch: Batch, now: datetime) -> list[Record]:
+    """A download with no file, for the retailer's own system."""
+    records = list(_batch_as_sent(batch, now))
+    _note_fetched([key for key, _, _ in records], now, batch=batch.number)
+    return records
+
+
+@transaction.atomic
+def fetch_changes(*, change_list: ChangeList, now: datetime) -> list[Change]:
+    lines = list(_changes_as_sent(change_list, now))
+    _note_fetched([line.row.application_id for line in lines], now, change_list=change_list.number)
+    return lines
+
+
+def _note_fetched(keys: list[int], now: datetime, **facts: int) -> None:
+    for chunk in chunks(sorted(set(keys))):
+        history.record_each(
+            chunk, EventKind.EXPORTED, by=None, at=now, facts={"format": "json", **facts}
+        )
+
+
+def _batch_as_sent(batch: Batch, now: datetime) -> Iterator[Record]:
+    if not batch.first_downloaded_at:
+        # On a copy, so that a refused file leaves the caller's batch unsent too.
+        close_batch(batch=copy(batch), now=now)
+    rows = batch.rows.filter(cells__isnull=False, left_out_at=None)
+    return rows.values_list("application", "application__number", "cells").iterator(CHUNK)
+
+
+def _changes_as_sent(change_list: ChangeList, now: datetime) -> QuerySet[Change]:
+    note_downloaded(change_list=change_list, now=now)
+    kept = change_list.changes.filter(row__application__erased_at=None)
+    return kept.select_related("row__application")
 
 
 def _change_record(change: Change) -> Record:

@@ -112,12 +112,17 @@ def doubts_about(
     return doubts
 
 
-def make_plan(reading: Reading, *, today: date, correcting: bool = False) -> Plan:
-    """Raises `RowErrors` with every row at fault, those that could not be read included."""
+def make_plan(
+    reading: Reading, *, today: date, correcting: bool = False, retailer_code: str = ""
+) -> Plan:
+    """Raises `RowErrors` with every row at fault, those that could not be read included.
+
+    With a `retailer_code`, another retailer's application is as one that does not exist.
+    """
     steps, errors = [], list(reading.errors)
     first_changes: dict[int, Result] = {}
     for chunk in chunks(reading.results):
-        found = _Applications(chunk)
+        found = _Applications(chunk, retailer_code)
         for result in chunk:
             try:
                 steps.append(_once_only(found.step_for(result, today, correcting), first_changes))
@@ -144,11 +149,12 @@ def _once_only(step: Step, first_changes: dict[int, Result]) -> Step:
 class _Applications:
     """Those that some results name, with their sendings, in two queries."""
 
-    def __init__(self, results: list[Result]) -> None:
-        found = Application.objects.filter(
+    def __init__(self, results: list[Result], retailer_code: str) -> None:
+        named = Application.objects.filter(
             Q(number__in=[each.number for each in results if each.number])
             | Q(supply_point__in=[each.supply_point for each in results if not each.number])
         )
+        found = [each for each in named if retailer_code in ("", each.terms.retailer.code)]
         self.by_number = {each.number: each for each in found}
         self.by_point: dict[str, list[Application]] = defaultdict(list)
         for each in found:

@@ -1,8 +1,8 @@
 """From a spreadsheet's rows to results, and the template for such a spreadsheet."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 from django.core.exceptions import ValidationError
@@ -72,15 +72,24 @@ def read_results(file: IO[bytes]) -> Reading:
         raise SpreadsheetError(
             f"結果の入った行がありません。「{layout.headings.result[0]}」の列に記入してください。"
         )
-    results, errors = [], []
     reader = _RowReader(layout)
     decided = [row for row in answered if not reader.is_pending(row)]
-    for row in decided:
-        try:
-            results.append(reader.read(row))
-        except ValueError as error:
-            errors.append(RowError(row.number, str(error)))
-    return Reading(results, errors, len(rows) - len(answered), len(answered) - len(decided))
+    return replace(
+        reader.read_all(decided),
+        unanswered=len(rows) - len(answered),
+        pending=len(answered) - len(decided),
+    )
+
+
+def read_posted(posted: Iterable[Mapping[str, object]]) -> Reading:
+    """Results that came with no file, by the columns' keys. `result` is accepted or refused."""
+    layout = load_layout().results
+    rows = []
+    for place, given in enumerate(posted, 1):
+        cells = {key: str(given.get(key) or "").strip() for key, _ in layout.headings}
+        cells["result"] = getattr(layout.words, cells["result"])[0]
+        rows.append(Row(place, cells))
+    return _RowReader(layout).read_all(rows)
 
 
 def write_template(file: IO[bytes], sent: Iterable[tuple[int, str]] = ()) -> None:
@@ -118,6 +127,15 @@ class _RowReader:
         # As in 確認中（名義）, which says what is being looked into.
         bare = re.sub(r"\(.*\)$", "", word)
         return word not in self.accepts and bare in map(folded, self.words.pending)
+
+    def read_all(self, rows: Iterable[Row]) -> Reading:
+        results, errors = [], []
+        for row in rows:
+            try:
+                results.append(self.read(row))
+            except ValueError as error:
+                errors.append(RowError(row.number, str(error)))
+        return Reading(results, errors)
 
     def read(self, row: Row) -> Result:
         """Raises one ValueError that says everything wrong with the row."""

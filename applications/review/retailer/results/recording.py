@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -23,19 +24,26 @@ from denki_site.spreadsheets import RowError
 
 @transaction.atomic
 def record_results(
-    *, reading: Reading, by: User | None, now: datetime, correction: str = ""
+    *,
+    reading: Reading,
+    by: User | None,
+    now: datetime,
+    correction: str = "",
+    retailer_code: str = "",
 ) -> Plan:
     """Record every row or, raising `RowErrors`, none. With a reason for `correction`, a row may
     replace the result on record."""
-    today, correcting = localdate(now), bool(correction)
-    plan = make_plan(reading, today=today, correcting=correcting)
+    plan_for = partial(
+        make_plan, today=localdate(now), correcting=bool(correction), retailer_code=retailer_code
+    )
+    plan = plan_for(reading)
     # Undoing a refusal discards the shop's draft, which is locked before its application.
     for keys in chunks(s.application_id for s in plan.steps if s.ruling.effect == Effect.CORRECT):
         list(Draft.objects.filter(application__in=keys).select_for_update().values("pk"))
     locks.take_applications(step.application_id for step in plan.changes)
     # Someone may have got there first, so what was to change is judged again under the locks.
     changes = Reading([step.result for step in plan.changes], [])
-    settled = make_plan(changes, today=today, correcting=correcting)
+    settled = plan_for(changes)
     for steps in chunks(settled.changes):
         applications = Application.objects.in_bulk([step.application_id for step in steps])
         for step in steps:

@@ -140,7 +140,7 @@ def _rule_on_one(answer: Answer, sending: Sending) -> Ruling:
     raise Differs(
         f"第{sending.batch}便の結果は、すでに{described(recorded)}と記録されており、この行と違います。"
         "電力会社に確かめて、この行を直すか削除してください。最後に送った便の記録を直すときは、"
-        "訂正の理由（コマンドでは --correct）を付けて読み込みます。"
+        "訂正の理由（コマンドでは --correct、APIでは corrections）を付けて読み込みます。"
     )
 
 

@@ -1,0 +1,1 @@
+"""Telling other systems of each change of state, as Standard Webhooks."""

@@ -1,0 +1,80 @@
+"""The worker's job. It queues its next attempt before it starts, so a dead worker loses nothing."""
+
+import asyncio
+from datetime import datetime, timedelta
+
+import aiohttp
+from django.db import transaction
+from django.utils import timezone
+from django_tasks import task
+
+from applications.api.models import Delivery
+from applications.api.webhooks import addresses, messages, signing
+
+Outcome = Delivery.Outcome
+
+SECONDS = 10
+WAITS = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 120, 300, 600, 1440, 1440)]
+MOST_ATTEMPTS = len(WAITS) + 1
+
+
+# After documents and mail, which a slow receiver must not hold up.
+@task(priority=-10)
+def send_webhook(delivery_id: int, turn: int) -> None:
+    now = timezone.now()
+    delivery = _take_turn(delivery_id, turn, now)
+    if delivery is None:
+        return
+    body, endpoint = messages.about(delivery.event).model_dump_json(), delivery.endpoint
+    headers = signing.headers(endpoint, message_id=str(delivery.message_id), body=body, now=now)
+    has_arrived, reply = asyncio.run(_post(endpoint.url, body, headers))
+    if has_arrived:
+        outcome = Outcome.DELIVERED
+    else:
+        outcome = Outcome.WAITING if delivery.attempts < MOST_ATTEMPTS else Outcome.FAILED
+    Delivery.objects.filter(pk=delivery.pk, turn=delivery.turn).update(outcome=outcome, reply=reply)
+
+
+@transaction.atomic
+def _take_turn(delivery_id: int, turn: int, now: datetime) -> Delivery | None:
+    due = Delivery.objects.filter(pk=delivery_id, turn=turn, outcome=Outcome.WAITING)
+    delivery = due.select_for_update().first()
+    if delivery is None:
+        return None
+    if not delivery.endpoint.is_active:
+        due.update(outcome=Outcome.CANCELLED)
+        return None
+    if delivery.attempts >= MOST_ATTEMPTS:  # The worker died in the last attempt.
+        due.update(outcome=Outcome.FAILED)
+        return None
+    wait = [*WAITS, WAITS[0]][delivery.attempts]
+    delivery.turn, delivery.attempts = turn + 1, delivery.attempts + 1
+    delivery.attempted_at = now
+    delivery.save()
+    send_webhook.using(run_after=now + wait).enqueue(delivery.pk, delivery.turn)
+    return delivery
+
+
+async def _post(url: str, body: str, headers: dict[str, str]) -> tuple[bool, str]:
+    """Whether it arrived, and the reply in words. The reply's body is never read."""
+    try:
+        async with (
+            aiohttp.ClientSession(
+                timeout=aiohttp.ClientTimeout(total=SECONDS),
+                trust_env=not addresses.is_on_this_machine(url),  # for HTTPS_PROXY
+            ) as session,
+            session.post(
+                url,
+                data=body.encode(),
+                headers={"Content-Type": "application/json", "User-Agent": "Denki", **headers},
+                allow_redirects=False,
+            ) as response,
+        ):
+            note = "（転送先へは送りません）" if 300 <= response.status < 400 else ""
+            return 200 <= response.status < 300, f"HTTP {response.status}{note}"
+    except TimeoutError:
+        return False, "時間内に応答がありません"
+    except aiohttp.ClientSSLError:
+        return False, "TLSの接続か証明書を確かめられません"
+    except (aiohttp.ClientError, OSError, ValueError):
+        return False, "接続できないか、応答を読めません"

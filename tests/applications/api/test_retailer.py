@@ -1,0 +1,183 @@
+from datetime import timedelta
+
+import pytest
+from django.core.management import call_command
+from django.utils import timezone
+
+from applications.api.models import Reference
+from applications.retention import erasure
+from applications.review.retailer import changes
+from applications.review.retailer.operations import cancel_batch
+from tests.applications.api.systems import System
+from tests.applications.review.retailer import steps
+from tests.concurrency import at_once
+
+
+@pytest.fixture
+def retailer(editions):
+    return System("retailer", name="沖縄電力", retailer_code="okiden")
+
+
+@pytest.fixture
+def sent(make_application, reviewer):
+    """Two applications, and their batch."""
+    made = [steps.approve(make_application(), reviewer) for _ in range(2)]
+    return *made, steps.send(made[0], reviewer).number
+
+
+def accepted(application, *, later=0, **more):
+    start = steps.start_day() + timedelta(days=later)
+    days = {"contract_date": str(steps.today()), "start_date": str(start)}
+    return {"number": application.number, "result": "accepted", **days, **more}
+
+
+def refused(application, **more):
+    return {"number": application.number, "result": "refused", "reason": "名義が違います", **more}
+
+
+def effects(answer):
+    return [each["effect"] for each in answer["results"]]
+
+
+def make_list():
+    return changes.make_list(retailer_code="okiden", by=None, now=timezone.now()).number
+
+
+def test_a_batch_is_sent_by_its_first_fetch_and_is_what_its_file_would_be(retailer, sent, reviewer):
+    kept, gone, number = sent
+    steps.withdraw(gone)
+    assert retailer.get("batches", open="true")["batches"][0]["fetched_at"] is None
+    first = retailer.get(f"batches/{number}")
+    assert [row["number"] for row in first["rows"]] == [kept.number]
+    assert kept.events.last().facts["token"]["name"] == "沖縄電力"
+    listed = retailer.get("batches")
+    assert listed["batches"][0]["fetched_at"]
+
+    steps.amend(kept, reviewer, kana="ミホン ハナコ")
+    assert (retailer.get(f"batches/{number}"), retailer.get("batches")) == (first, listed)
+    assert [row["cells"] for row in first["rows"]] == steps.download(kept.batch_rows.get().batch)
+    retailer.post("results", {"results": [accepted(kept)]})
+    assert retailer.get("batches", open="true")["batches"] == []
+    assert retailer.get("batches", after=number)["batches"] == []
+    call_command("verify_evidence")
+
+
+def test_a_cancelled_batch_is_not_there(retailer, sent, reviewer):
+    batch = sent[0].batch_rows.get().batch
+    cancel_batch(batch=batch, reason="誤操作", by=reviewer, now=timezone.now())
+    assert retailer.get("batches")["batches"] == []
+    retailer.get(f"batches/{batch.number}", 404)
+
+
+def test_lists_of_changes_are_fetched_and_received_in_order_and_once(retailer, sent, reviewer):
+    amended, withdrawn, batch = sent
+    retailer.get(f"batches/{batch}")
+    steps.amend(amended, reviewer, kana="ミホン ハナコ")
+    first = make_list()
+    steps.withdraw(withdrawn)
+    second = make_list()
+    assert retailer.get("change_lists", open="true", limit=1)["has_more"]
+
+    retailer.post(f"change_lists/{first}/received", status=409)
+    (correction,) = retailer.get(f"change_lists/{first}")["changes"]
+    assert (correction["kind"], correction["after"]) == ("correction", "ミホン ハナコ")
+    (withdrawal,) = retailer.get(f"change_lists/{second}")["changes"]
+    assert (withdrawal["kind"], withdrawal["number"]) == ("withdrawal", withdrawn.number)
+    retailer.post(f"change_lists/{second}/received", status=409)
+    for number in (first, second):
+        received, before = retailer.post(f"change_lists/{number}/received"), steps.standing(amended)
+        assert received["received_at"]
+        assert retailer.post(f"change_lists/{number}/received") == received
+        assert steps.standing(amended) == before
+    assert retailer.get("change_lists", open="true")["change_lists"] == []
+    call_command("verify_evidence")
+
+    erasure.erase_application(pk=withdrawn.pk, now=timezone.now() + timedelta(days=800))
+    assert retailer.get(f"change_lists/{second}")["changes"] == []
+    assert [row["number"] for row in retailer.get(f"batches/{batch}")["rows"]] == [amended.number]
+
+
+def test_results_are_recorded_once(retailer, sent):
+    *made, _ = sent
+    body = {"results": [accepted(made[0]), refused(made[1])]}
+    before = [steps.standing(each) for each in made]
+    assert effects(retailer.post("results", body | {"dry_run": True})) == ["contract", "return"]
+    assert [steps.standing(each) for each in made] == before
+    assert effects(retailer.post("results", body)) == ["contract", "return"]
+    after = [steps.standing(each) for each in made]
+    assert [status for status, *_ in after] == ["contracted", "returned"]
+    assert effects(retailer.post("results", body)) == ["none", "none"]
+    assert [steps.standing(each) for each in made] == after
+    call_command("verify_evidence")
+
+
+def test_one_wrong_result_records_none_and_spends_no_reference(retailer, sent):
+    good, bad, _ = sent
+    wrong = [accepted(bad, start_date="来月"), refused(bad, reason=" "), accepted(bad, batch=999)]
+    body = {"reference": "r1", "results": [accepted(good), *wrong]}
+    refusal = retailer.post("results", body, 422)
+    assert [each["at"] for each in refusal["details"]] == ["results.2", "results.3", "results.4"]
+    assert steps.standing(good)[0] == "switch_requested"
+    assert effects(retailer.post("results", body | {"results": [accepted(good)]})) == ["contract"]
+
+
+def test_an_old_correction_sent_again_does_not_undo_a_later_one(retailer, sent):
+    application = sent[0]
+    retailer.post("results", {"results": [accepted(application)]})
+    retailer.post("results", {"results": [accepted(application, later=1)]}, 422)
+    first, second = (
+        {
+            "reference": f"c{n}",
+            "reason": "検針日の変更",
+            "results": [accepted(application, later=n)],
+        }
+        for n in (1, 2)
+    )
+    retailer.post("corrections", first | {"reason": " "}, 422)
+    assert effects(retailer.post("corrections", first)) == ["correct"]
+    retailer.post("corrections", second)
+    before = steps.standing(application)
+    assert effects(retailer.post("corrections", first)) == ["correct"]
+    retailer.post("corrections", second | {"reference": "c1"}, 409)
+    assert steps.standing(application) == before
+    assert application.start_date == steps.start_day() + timedelta(days=2)
+
+    retailer.post("corrections", first | {"reference": "c3", "results": [refused(application)]})
+    assert steps.standing(application)[0] == "returned"
+    assert "名義" not in str(list(Reference.objects.values()))
+    call_command("verify_evidence")
+
+
+@pytest.mark.parametrize("reference", [None, "r1"])
+def test_the_same_results_at_once_make_one_contract(transactional_db, retailer, sent, reference):
+    body = {"reference": reference, "results": [accepted(sent[0])]}
+    at_once(*[lambda: retailer.post("results", body)] * 3)
+    assert sent[0].events.filter(kind="contracted").count() == 1
+    call_command("verify_evidence")
+
+
+def test_another_retailer_learns_nothing_and_changes_nothing(retailer, sent):
+    application, withdrawn, batch = sent
+    retailer.get(f"batches/{batch}")
+    steps.withdraw(withdrawn)
+    listed, before = make_list(), steps.standing(application)
+    rival = System("retailer", retailer_code="tepco-ep")
+    assert rival.get("batches")["batches"] == rival.get("change_lists")["change_lists"] == []
+    rival.get(f"batches/{batch}", 404)
+    rival.get(f"change_lists/{listed}", 404)
+    rival.post(f"change_lists/{listed}/received", status=404)
+    for real, unknown in [
+        ({}, {"number": "1234567897"}),
+        ({"number": None, "supply_point": application.supply_point}, {"supply_point": "1" * 22}),
+    ]:
+        for path, more in [
+            ("results", {}),
+            ("results", {"dry_run": True}),
+            ("corrections", {"reference": "c", "reason": "訂正"}),
+        ]:
+            of_real, of_unknown = (
+                rival.post(path, {"results": [accepted(application, **named)], **more}, 422)
+                for named in (real, real | unknown)
+            )
+            assert of_real == of_unknown
+    assert steps.standing(application) == before
