@@ -78,7 +78,7 @@ def joined(pieces: Sequence[Piece]) -> Piece:
     longest = max(pieces, key=lambda piece: len(piece.text))
     is_even = max(piece.height for piece in pieces) < 1.3 * min(piece.height for piece in pieces)
     slope = (last.y - first.y) / max(last.x - first.x, 1) if is_even else longest.slope
-    if last.x - first.x < 4 * longest.height:
+    if last.x - first.x < 10 * longest.height:
         slope = longest.slope
     middle = (first.left + last.right) / 2
     weight = sum(piece.width for piece in pieces)

@@ -39,19 +39,19 @@ def _field(field: str, sheet: Sheet, page: Page, engine: Engine) -> Found | Advi
     places = search.candidates(sheet, field)
     if not places or len(places) > MAX_PLACES:
         return None
-    results = [(place, guards.confirm(place, page, engine)) for place in places]
-    passed = [(place, text) for place, text in results if not isinstance(text, Advice)]
+    results = [guards.confirm(place, sheet.cells, page, engine) for place in places]
+    passed = [result for result in results if isinstance(result, Found)]
     if not passed:
-        return Advice(results[0][1])
-    place, text = passed[0]
+        return results[0]
+    text = passed[0].text
+    doubted = [p.value for p, r in zip(places, results, strict=True) if not isinstance(r, Found)]
     if field == "discount":
-        names = (name for _, text in passed for name in text.split("、"))
-        text = "、".join(dict.fromkeys(names))
-    elif any(text != (p.value or text if isinstance(t, Advice) else t) for p, t in results):
+        text = "、".join(dict.fromkeys(name for found in passed for name in found.text.split("、")))
+    elif len({t.replace(" ", "") for t in (*doubted, *(found.text for found in passed)) if t}) > 1:
         return None
-    if field == "month" and not (text := _with_year(text, sheet)):
-        return None
-    return Found(text=text, crop=page.crop(place.parts))
+    if field == "month":
+        text = _with_year(text, sheet)
+    return Found(text=text, crop=passed[0].crop) if text else None
 
 
 def _with_year(month: str, sheet: Sheet) -> str:

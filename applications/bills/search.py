@@ -87,14 +87,19 @@ def _by_label(sheet: Sheet, field: str) -> Iterator[Candidate]:
 
 def _under(sheet: Sheet, label: Piece) -> Piece | None:
     before = sheet.left_of(label)
-    if before and before.overlap(label) > -label.height and values.month(before.text):
+    if before and before.overlap(label) > -label.height and re.search("月分?の?$", before.text):
         label = replace(label, left=before.left)
     under = sheet.below(label)
     if under and re.fullmatch(r"\(.*\)", under.compact):
         under = sheet.below(under)
     if under and not (under in sheet.labels and under.y - label.y > 2.5 * label.height):
         return under
-    # A heading at the left of its cell may have its value at the right.
+    # Headings need not be aligned like their values, but a table has as many of each.
+    headings = sheet.row_of(label)
+    across = replace(label, left=headings[0].left - 3 * label.height, right=headings[-1].right)
+    row = sheet.row_of(first) if (first := sheet.below(across, within=1.2)) else []
+    if len(row) == len(headings) > 1 and label in headings:
+        return row[headings.index(label)]
     neighbour = sheet.right_of(label)
     edge = min(neighbour.left if neighbour else float("inf"), label.right + 16 * label.height)
     under = sheet.below(replace(label, right=edge - label.height), within=1.2)
@@ -148,7 +153,7 @@ def _extent(sheet: Sheet, field: str, cell: Piece, label: Piece | None) -> tuple
                 return (row, rest)
         return (row,)
     if field in ("kwh", "amount"):
-        return (_boxes(sheet, cell, label) if len(cell.compact) <= 2 else cell,)
+        return (_boxes(sheet, cell, label) if len(cell.compact) == 1 else cell,)
     if field not in ("name", "address", "plan", "discount"):
         return (cell,)
     row = _words(sheet, cell, gap=2 if field == "name" else 0.8)
@@ -163,7 +168,7 @@ def _boxes(sheet: Sheet, cell: Piece, label: Piece | None) -> Piece:
 
     def continues(one: Piece, other: Piece) -> bool:
         is_digits = DIGITS.fullmatch(other.text) or re.fullmatch("[0-9, ]+円", other.text)
-        if other in sheet.labels or not is_digits or -one.overlap(other) > 3 * one.height:
+        if other in sheet.labels or not is_digits or -one.overlap(other) > (8 if len(one.text + other.text) < 5 else 3) * one.height:
             return False
         heading = sheet.above(other) if label and not label.shares_row_with(cell) else None
         if heading and heading != label and heading in sheet.labels:
@@ -216,9 +221,9 @@ def _fits(sheet: Sheet, candidate: Candidate, label: Piece) -> bool:
     text, cell = candidate.text, candidate.parts[0]
     match candidate.field:
         case "supply_point":
-            return _digit_count(text) >= 8 and bool(DIGITS.fullmatch(text))
+            return _digit_count(text) >= 4 and bool(DIGITS.fullmatch(text))
         case "customer_number":
-            return 4 <= _digit_count(text) <= 20 and bool(DIGITS.fullmatch(text))
+            return 2 <= _digit_count(text) and bool(DIGITS.fullmatch(text))
         case "kwh":
             headings = [label, sheet.below(label), sheet.above(cell, within=6)]
             has_unit = any(c and values.has_unit(c.text) for c in [cell, *headings])
@@ -259,24 +264,23 @@ def _of_this_bill(sheet: Sheet, run: list[Candidate], *, in_a_row: bool) -> list
     named = totals or [c for c, heading in kept if heading]
     if named or sheet.covers_another_service:
         return named or [c for c, _ in kept]
-    # With no heading to choose by, a list of numbers stays whole, and so gives nothing.
-    is_list = run and run[0].field in ("kwh", "amount", "reading_day")
-    return [c for c, _ in (kept if is_list else kept[:1])]
+    is_history = len(kept) > 1 and run[0].field in ("kwh", "amount", "reading_day", "month")
+    return [] if is_history else [c for c, _ in kept[:1]]
 
 
 def _cross_heading(sheet: Sheet, cell: Piece, *, upwards: bool) -> str:
-    current: Piece | None = cell
-    while (
-        current := (sheet.above(current) if upwards else sheet.left_of(current))
-        if current
-        else None
-    ):
-        if labels.is_qualifier(current.text) or TOTAL.fullmatch(current.compact):
-            is_in_line = current.overlap(cell) > 0 if upwards else True
-            return current.compact if is_in_line and not current.compact.startswith("参考") else ""
-        if current in sheet.labels:
-            break
-    return ""
+    """What heads the cell's column or row, if that is 今月, 前年, 合計 or the like."""
+    if upwards:
+        heading = sheet.column_heading(cell, among=_is_cross_heading)
+    else:
+        heading = sheet.left_of(cell)
+        while heading and not _is_cross_heading(heading) and heading not in sheet.labels:
+            heading = sheet.left_of(heading)
+    return heading.compact if heading and _is_cross_heading(heading) else ""
+
+
+def _is_cross_heading(cell: Piece) -> bool:
+    return labels.is_qualifier(cell.text) or bool(TOTAL.fullmatch(cell.compact))
 
 
 def _is_advertised(sheet: Sheet, cell: Piece) -> bool:
@@ -415,12 +419,14 @@ def _months(sheet: Sheet) -> Iterator[Candidate]:
     for cell in sheet.cells:
         shown = [index for index, character in enumerate(cell.text) if character != " "]
         match = values.MONTH.search(cell.compact + _label_after(sheet, cell))
-        owner = sheet.left_of(cell)
-        around = cell.text + (owner.text if owner and sheet.is_heading(owner) else "")
-        if not match or re.search("前|次|翌|昨|先月|領収|調整|単価|から|より|まで", around):
+        if not match or match.end() > len(shown):
             continue
-        end = shown[min(match.end(), len(shown) - 1)] + 1
-        part = cell.part(shown[match.start()] if match["year"] or match["era"] else 0, end)
+        owner = sheet.left_of(cell)
+        around = cell.compact[: match.end() + 4] + (owner.text if owner and sheet.is_heading(owner) else "")
+        if re.search("前|次|翌|昨|先月|領収|調整|単価|から|より|まで", around):
+            continue
+        end = shown[match.end() - 1 + cell.compact.startswith("分", match.end())] + 1
+        part = cell.part(shown[match.start()] if values.year(match) else 0, end)
         yield Candidate("month", (part,), UNLABELLED + (not values.year(match)))
 
 

@@ -1,7 +1,7 @@
 """A page as cells: its lines, cut where a label or a column ends and joined where one was split."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -51,6 +51,20 @@ class Sheet:
 
     def above(self, cell: Piece, *, within: float = 2.2) -> Piece | None:
         return pieces.above(cell, self.cells, within=within)
+
+    def row_of(self, cell: Piece) -> list[Piece]:
+        return sorted(filter(cell.shares_row_with, self.cells), key=lambda other: other.x)
+
+    def column_heading(self, cell: Piece, *, among: Callable[[Piece], bool]) -> Piece | None:
+        """From the nearest row of such headings above. They need not be aligned like the values."""
+        higher = [c for c in self.cells if 0.6 < (cell.y - c.y) / cell.height < 12 and among(c)]
+        rows = [list(filter(heading.shares_row_with, higher)) for heading in higher]
+        row = max((row for row in rows if len(row) > 1), key=lambda row: row[0].y, default=[])
+        if not row:
+            return None
+        pitch = min(b - a for a, b in pairwise(sorted(heading.x for heading in row)))
+        heading = min(row, key=lambda heading: _offset(heading, cell))
+        return heading if _offset(heading, cell) < pitch / 2 else None
 
     def is_for_electricity(self, cell: Piece) -> bool | None:
         """Which part of a combined bill a cell is in, or None if it is in neither."""
@@ -160,7 +174,9 @@ def _unwrapped(parts: list[Piece]) -> list[Piece]:
     parts = list(parts)
     for upper in list(parts):
         lower = pieces.below(upper, parts, within=0.3) if upper in parts else None
-        if not lower or not labels.whole(text := upper.compact + lower.compact):
+        if not lower or HEADING.fullmatch(upper.compact):
+            continue
+        if not labels.whole(text := upper.compact + lower.compact):
             continue
         left, right = min(upper.left, lower.left), max(upper.right, lower.right)
         parts.remove(lower)

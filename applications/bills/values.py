@@ -20,7 +20,7 @@ DATE = re.compile(
     rf"(?:{YEAR}[年/.-])?(?P<month>[0-9]{{1,2}})(?:月(?=[0-9]+日)|[/.-])(?P<day>[0-9]{{1,2}})日?"
 )
 MONTH = re.compile(
-    rf"(?<![0-9])(?:{YEAR}年)?(?P<month>[0-9]{{1,2}})月(?=分|度|ご?請求|の?電気|ご利用|ご使用)"
+    rf"(?<![0-9])(?:{YEAR}年)?(?P<month>[0-9]{{1,2}})月(?=分|度|の?(?:ご?請求|電気|ご利用|ご使用))"
 )
 HONORIFIC = re.compile(r" ?(?:[様樣殿]|さま|サマ|御中)$")
 ADVERTISING = re.compile(
@@ -65,7 +65,7 @@ def amount(text: str) -> str | None:
 
 
 def reading_day(text: str) -> str | None:
-    text = re.sub(r"[(\[].{0,4}$|[月火水木金土日]曜日?$", "", _bare(text))
+    text = re.sub(r"[(\[].*|[月火水木金土日]曜日?$", "", _bare(text))
     if match := re.fullmatch("(?:毎月)?([0-9]{1,2})日(?:頃|ごろ)?", text):
         return _between(match, 1, 31)
     if not (match := DATE.fullmatch(text)):
@@ -79,7 +79,7 @@ def reading_day(text: str) -> str | None:
 def month(text: str) -> str | None:
     """YYYY-MM, or MM alone where the year is not printed beside it."""
     text = _bare(text)
-    match = MONTH.search(text) or re.fullmatch(rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?", text)
+    match = MONTH.search(text) or re.fullmatch(rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?の?", text)
     if not match or not 1 <= int(match["month"]) <= 12:
         return None
     number = f"{int(match['month']):02}"

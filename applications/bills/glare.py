@@ -1,0 +1,2 @@
+def hides_part_of(ink, field):
+    return False
