@@ -4,8 +4,6 @@ import math
 import re
 from collections import Counter
 
-import numpy as np
-
 from applications.bills import glare, pieces, values
 from applications.bills.engine import Character, Engine
 from applications.bills.findings import Advice, Found
@@ -15,7 +13,8 @@ from applications.bills.pieces import Piece
 from applications.bills.search import Candidate
 
 IDENTIFIERS = ("supply_point", "customer_number")
-NUMBERS = (*IDENTIFIERS, "kwh", "reading_day", "month", "amount")
+FIGURES = (*IDENTIFIERS, "kwh", "amount")
+NUMBERS = (*FIGURES, "reading_day", "month")
 LEAST_SCORE = 0.8
 LEAST_SCORE_OF_WORDS = 0.6
 # Each closer reading's stretch, and its extra rows above and below.
@@ -32,10 +31,12 @@ def confirm(candidate: Candidate, cells: list[Piece], page: Page, engine: Engine
     inks = [_whole(part, cells, page, is_digits=field in IDENTIFIERS) for part in candidate.parts]
     if any(is_at_the_edge(ink.piece, page, is_in_boxes=ink.is_in_boxes) for ink in inks):
         return Advice.CUT_OFF
-    if any(glare.hides_part_of(ink, field) for ink in inks):
-        return Advice.GLARE
-    text = _agreed(candidate, inks, engine)
-    if not text or (field == "name" and set(text + candidate.text) & set(TWO_FORMS)):
+    is_spoilt = any(map(glare.spoils_number if field in FIGURES else glare.spoils_words, inks))
+    # A supply number that had lost a digit would not have 22.
+    text = None if is_spoilt and field != "supply_point" else _agreed(candidate, inks, engine)
+    if not text:
+        return Advice.GLARE if is_spoilt else Advice.BLURRED
+    if field == "name" and set(text + candidate.text) & set(TWO_FORMS):
         return Advice.BLURRED
     return Found(text=text, crop=page.crop(tuple(ink.piece for ink in inks)))
 
@@ -46,8 +47,7 @@ def is_at_the_edge(piece: Piece, page: Page, *, is_in_boxes: bool = False) -> bo
     is_closed = values.HONORIFIC.search(piece.text) or re.search("(円|Wh|[0-9] ?日)$", piece.text)
     start = page.corners(piece, ends=room, sides=-0.15)[[0, 3]]
     end = page.corners(piece, ends=0 if is_closed else room, sides=-0.15)[[1, 2]]
-    corners = np.concatenate([start, end])
-    return bool((corners < 0).any() or (corners > page.image.shape[::-1]).any())
+    return not (page.holds(start) and page.holds(end))
 
 
 def _whole(piece: Piece, cells: list[Piece], page: Page, *, is_digits: bool) -> Ink:

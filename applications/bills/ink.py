@@ -41,8 +41,9 @@ class Ink:
         self.columns = self._band.max(axis=0)
         self.strength = max(float(np.percentile(self.columns[self.inside], 88)), 0.02)
         paper = cv2.morphologyEx(behind, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8))
-        self._rules = (1 - behind / paper)[BAND].mean(axis=0) > max(0.06, self.strength / 5)
-        self._all_marks = _spans(self.columns > 0.45 * self.strength)
+        rules = (1 - behind / paper)[BAND].mean(axis=0) > max(0.06, self.strength / 5)
+        self.rules = cv2.dilate(rules.astype(np.uint8)[None], np.ones((1, 5), np.uint8))[0] > 0
+        self._all_marks = spans(self.columns > 0.45 * self.strength)
         self.marks = [
             (start, end)
             for start, end in self._all_marks
@@ -55,17 +56,17 @@ class Ink:
         if len(self.letters) == 1:
             start, end = self.letters[0]
             return self.is_ruled((start - 35, start)) and self.is_ruled((end, end + 35))
-        ruled = [self.is_ruled(gap) for gap in _gaps(self.letters)]
+        ruled = [self.is_ruled(gap) for gap in gaps(self.letters)]
         return sum(ruled) > 0.6 * len(ruled)
 
     def is_ruled(self, span: Span) -> bool:
-        return bool(self._rules[max(0, span[0]) : span[1]].any())
+        return bool(self.rules[max(0, span[0]) : span[1]].any())
 
     def with_next_letters(self, *, least: float, most: float) -> Piece:
         """The piece, grown over any character just beside it that lies between these two x."""
         if not self.letters:
             return self.piece
-        usual_gap = median([end - start for start, end in _gaps(self.marks)] or [0])
+        usual_gap = median([end - start for start, end in gaps(self.marks)] or [0])
         reach = NEXT_BOX if self.is_in_boxes else max(NEXT_LETTER, 1.8 * usual_gap)
         first, last = self.marks[0][0], self.marks[-1][1]
         others = [mark for mark in self._all_marks if self._is_letter(mark)]
@@ -93,11 +94,14 @@ class Ink:
     def widest_gap(self, *, before: float) -> tuple[float, float]:
         """Its place, from 0 to 1 along the piece, and its width in heights of the line."""
         length = self.inside.stop - self.inside.start
-        gaps = [
+        found = [
             (((start + end) / 2 - self.inside.start) / length, (end - start) / LINE_HEIGHT)
-            for start, end in _gaps(self.marks)
+            for start, end in gaps(self.marks)
         ]
-        return max((gap for gap in gaps if gap[0] < before), key=lambda g: g[1], default=(0, 0))
+        return max((gap for gap in found if gap[0] < before), key=lambda g: g[1], default=(0, 0))
+
+    def column(self, x: float) -> int:
+        return round(SURROUNDINGS + (x - self.piece.left) / self.piece.height * LINE_HEIGHT)
 
     def _is_letter(self, mark: Span) -> bool:
         rows = self._band[:, mark[0] : mark[1]].max(axis=1) > 0.45 * self.strength
@@ -108,10 +112,10 @@ class Ink:
         return self.piece.left + (column - SURROUNDINGS) * self.piece.height / LINE_HEIGHT
 
 
-def _spans(flags: Grey) -> list[Span]:
+def spans(flags: Grey) -> list[Span]:
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _gaps(marks: list[Span]) -> list[Span]:
+def gaps(marks: list[Span]) -> list[Span]:
     return [(one[1], other[0]) for one, other in pairwise(marks)]

@@ -14,6 +14,7 @@ from applications.bills.pieces import Piece
 GLANCE_SIDE = 512  # the short side at which the page is first looked for
 GLANCE_PIXELS = 2_500_000
 SEARCH_HEIGHT = 18  # the height to which a usual line is scaled to be found
+CLOSER_HEIGHT = 26
 SEARCH_TIMES_GLANCE = 4.5  # the most pixels searched
 GROWTH = 1.6  # from a line's core to its box, as the model was trained
 SQUEEZE = 0.85  # The first reading only has to find the values, and its cost is its width.
@@ -40,6 +41,9 @@ class Page:
         cos, sin = math.cos(self.angle), math.sin(self.angle)
         x, y = ((pixels - self.centre) @ np.array([[cos, -sin], [sin, cos]])).T
         return np.stack([x, (y - x * self.tilt) / (1 + x * self.fan)], axis=1)
+
+    def holds(self, pixels: Points) -> bool:
+        return bool((pixels >= 0).all() and (pixels <= self.image.shape[::-1]).all())
 
     def turned_over(self) -> "Page":
         return replace(self, angle=self.angle + math.pi, fan=-self.fan)
@@ -81,9 +85,38 @@ def scan(image: Grey, engine: Engine) -> tuple[Page, list[Piece]]:
     page = _upright(page, outlines, engine)
     outlines = _search(page, outlines, engine, pixels=SEARCH_TIMES_GLANCE * small.size)
     page = _level(page, outlines)
-    boxes = sorted((_box(page, outline) for outline in outlines), key=lambda box: box.y)
-    lines = (_read(page, box, engine) for box in boxes[:MAX_LINES])
-    return page, [line for line in lines if line.compact]
+    return page, _lines([_box(page, outline) for outline in outlines], page, engine)
+
+
+def lines_in(
+    area: Piece, page: Page, engine: Engine, *, line_height: float, known: list[Piece]
+) -> list[Piece]:
+    """Lines that are not yet known, looked for closer and without the rules that can hide them."""
+    corners = page.corners(area)
+    size = np.round(np.array([area.width, area.height]) * CLOSER_HEIGHT / line_height).astype(int)
+    image = _cut(page.image, corners, *size)
+    for shape in ((CLOSER_HEIGHT + 3, 1), (1, 2 * CLOSER_HEIGHT + 1)):
+        rules = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones(shape, np.uint8))
+        image = cv2.divide(image, rules, scale=255)
+    boxes = [_box(page, outline) for outline in _outlines(image, corners, engine)]
+    new = [
+        box
+        for box in boxes
+        if abs(box.y - area.y) < (area.height - box.height) / 2
+        and not any(box.shares_row_with(line) and box.overlap(line) > box.width / 2 for line in known)
+    ]
+    return _lines(new, page, engine)
+
+
+def read_line(box: Piece, strip: Grey, engine: Engine) -> Piece:
+    characters = engine.read(strip)
+    line = replace(
+        box,
+        text="".join(character.text for character in characters),
+        places=tuple(box.left + character.place * box.width for character in characters),
+        score=fmean(character.score for character in characters) if characters else 0,
+    )
+    return line.part(0, len(line.text)) if line.compact else line
 
 
 def stretched(strip: Grey, times: float) -> Grey:
@@ -142,9 +175,13 @@ def _search(page: Page, glimpsed: list[Points], engine: Engine, *, pixels: float
         np.float32,
     )
     size = np.maximum(1, np.round(np.array([right - left, bottom - top]) * scale)).astype(int)
-    upright = _cut(page.image, corners, *size)
-    steps = np.array([corners[1] - corners[0], corners[3] - corners[0]]) / size[:, None]
-    return [outline @ steps + corners[0] for outline in engine.find(upright)]
+    return _outlines(_cut(page.image, corners, *size), corners, engine)
+
+
+def _outlines(cut: Grey, corners: Points, engine: Engine) -> list[Points]:
+    """In the pixels of the photograph from which these corners were cut."""
+    steps = (corners[[1, 3]] - corners[0]) / np.array(cut.shape[::-1])[:, None]
+    return [outline @ steps + corners[0] for outline in engine.find(cut)]
 
 
 def _level(page: Page, outlines: list[Points]) -> Page:
@@ -177,15 +214,10 @@ def _box(page: Page, outline: Points) -> Piece:
     return Piece("", (), left - grown, right + grown, middle, height + 1.3 * grown, slope)
 
 
-def _read(page: Page, box: Piece, engine: Engine) -> Piece:
-    characters = engine.read(stretched(page.strip(box), SQUEEZE))
-    line = replace(
-        box,
-        text="".join(character.text for character in characters),
-        places=tuple(box.left + character.place * box.width for character in characters),
-        score=fmean(character.score for character in characters) if characters else 0,
-    )
-    return line.part(0, len(line.text)) if line.compact else line
+def _lines(boxes: list[Piece], page: Page, engine: Engine) -> list[Piece]:
+    boxes = sorted(boxes, key=lambda box: box.y)[:MAX_LINES]
+    lines = (read_line(box, stretched(page.strip(box), SQUEEZE), engine) for box in boxes)
+    return [line for line in lines if line.compact]
 
 
 def _cut(image: Grey, corners: Points, width: int, height: int) -> Grey:

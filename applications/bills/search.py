@@ -221,9 +221,9 @@ def _fits(sheet: Sheet, candidate: Candidate, label: Piece) -> bool:
     text, cell = candidate.text, candidate.parts[0]
     match candidate.field:
         case "supply_point":
-            return _digit_count(text) >= 4 and bool(DIGITS.fullmatch(text))
+            return _digit_count(text) > 0 and bool(DIGITS.fullmatch(text))
         case "customer_number":
-            return 2 <= _digit_count(text) and bool(DIGITS.fullmatch(text))
+            return _digit_count(text) > 0 and bool(DIGITS.fullmatch(text))
         case "kwh":
             headings = [label, sheet.below(label), sheet.above(cell, within=6)]
             has_unit = any(c and values.has_unit(c.text) for c in [cell, *headings])

@@ -173,7 +173,7 @@ def _unwrapped(parts: list[Piece]) -> list[Piece]:
     """Join the two lines of a label that is too long for its cell."""
     parts = list(parts)
     for upper in list(parts):
-        lower = pieces.below(upper, parts, within=0.3) if upper in parts else None
+        lower = pieces.below(upper, parts, within=0.15) if upper in parts else None
         if not lower or HEADING.fullmatch(upper.compact):
             continue
         if not labels.whole(text := upper.compact + lower.compact):

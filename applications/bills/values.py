@@ -39,12 +39,12 @@ POSTAL_CODE = re.compile(r"^[〒T干テ]? ?[0-9]{3}-[0-9]{4} ?")
 
 
 def supply_point(text: str) -> str | None:
-    digits = re.sub(r"[-\s|.・:\[\]]", "", text.translate(DASHES))
+    digits = re.sub(r"^号|[-\s|.・:\[\]]", "", text.translate(DASHES))
     return digits if re.fullmatch("(0[1-9]|10)[0-9]{20}", digits) else None
 
 
 def customer_number(text: str) -> str | None:
-    text = re.sub(r"^No\.|[\s|\[\]:]", "", text.translate(DASHES))
+    text = re.sub(r"^No\.|^号|[\s|\[\]:]", "", text.translate(DASHES))
     if not re.fullmatch("[0-9A-Z]+([-・][0-9A-Z]+)*", text):
         return None
     number = re.sub("[-・]", "", text)
@@ -141,7 +141,9 @@ def _worded(text: str) -> str:
 
 
 def _bare(text: str) -> str:
-    return re.sub(r"^[\W_]*?(?=[-−▲△¥\\\w])|[ |]|[.:(]+$", "", text)
+    """Less leaders, the last letter of its label, and another month's figure after it."""
+    text = re.sub(r"^[量額日]?[^-−▲△¥\\\w]*(今[回月]|当月)?", "", re.sub("[ |]", "", text))
+    return re.sub("[.:(/]*((次回|前回|前年|昨年|前月|先月).*)?$", "", text)
 
 
 def _between(match: re.Match[str] | None, least: int, most: int) -> str | None:

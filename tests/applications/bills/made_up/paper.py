@@ -75,6 +75,6 @@ class Paper:
             x += gap
 
 
-NUMBERS = ("supply_point", "customer_number", "kwh", "amount")
+NUMBERS = ("supply_point", "customer_number", "kwh", "reading_day", "amount")
 NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 WIDE = {narrow: wide for wide, narrow in NARROW.items()}
