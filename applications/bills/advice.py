@@ -9,6 +9,7 @@ from applications.bills import glare, guards
 from applications.bills.findings import Advice, Found
 from applications.bills.ink import Ink
 from applications.bills.page import Page
+from applications.bills.pieces import Piece
 from applications.bills.sheet import Sheet
 
 SMALL_LINE = 24  # pixels
@@ -25,8 +26,9 @@ def for_a_bill(
         for field in NEEDED
         if not isinstance(results[field], Found)
     }
-    if certain := tuple(cause for cause in (Advice.GLARE, Advice.CUT_OFF) if cause in causes):
-        return certain
+    for certain in (Advice.CUT_OFF, Advice.GLARE):
+        if certain in causes:
+            return (certain,)
     if causes and _runs_out_of_the_frame(sheet, page):
         return (Advice.CUT_OFF,)
     if causes and (illegible := _illegible(sheet)):
@@ -54,7 +56,17 @@ def _why_missing(field: str, sheet: Sheet, page: Page) -> Advice | None:
         room = replace(label, right=label.right + 4 * label.height)
         if not beside and guards.is_at_the_edge(room, page):
             return Advice.CUT_OFF
+        if sheet.labels[label].rank < 2 and _is_blank(beside, sheet.below(label), sheet):
+            return Advice.GLARE
     return None
+
+
+def _is_blank(beside: Piece | None, under: Piece | None, sheet: Sheet) -> bool:
+    """Whether a clear page has at most a stump where a label's value should be."""
+    stump = re.compile("k?W?h|円|¥?[0-9]{1,3},[0-9]{0,2} ?円?")
+    is_empty = not beside and under in sheet.labels
+    has_stump = any(cell and stump.fullmatch(cell.text) for cell in (beside, under))
+    return (is_empty or has_stump) and not _illegible(sheet)
 
 
 def _runs_out_of_the_frame(sheet: Sheet, page: Page) -> bool:

@@ -20,7 +20,7 @@ def spoils_number(ink: Ink) -> bool:
     if not ink.marks:
         return False
     # A unit is often printed apart from its number, and in a paler colour.
-    unit = re.search("[円k(]", ink.piece.text)
+    unit = re.search(r"[円k(]|(?<=,[0-9]{3})\.?-$", ink.piece.text)
     end = ink.column(ink.piece.places[unit.start()]) if unit else len(ink.columns)
     return _has_a_hole(ink, end) or _fade(ink, end) > LONGEST_FADE or _has_a_patch(ink)
 
@@ -34,7 +34,7 @@ def spoils_words(ink: Ink) -> bool:
 
 def _has_a_hole(ink: Ink, end: int) -> bool:
     marks = ink.letters if ink.is_in_boxes else ink.marks
-    between = gaps([mark for mark in marks if mark[1] < end - 6])
+    between = gaps([mark for mark in marks if mark[1] < end - 12])
     usual = median([stop - start for start, stop in between] or [0])
     if ink.is_in_boxes:
         return any(stop - start > 2.2 * usual + 12 for start, stop in between)
@@ -45,9 +45,9 @@ def _has_a_hole(ink: Ink, end: int) -> bool:
 def _fade(ink: Ink, end: int) -> int:
     """The longest way from a trace of ink to its full strength, at either end of any word."""
     noise = float(np.percentile(ink.columns, 20))
-    level = (ink.columns - noise) / max(ink.strength - noise, 0.01) * ~ink.rules
+    level = (ink.columns - noise) / max(1 - noise, 0.01) * ~ink.rules
     traces = (level > 0.17).astype(np.uint8)[None]
-    words = cv2.morphologyEx(traces, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8))[0]
+    words = cv2.morphologyEx(traces, cv2.MORPH_CLOSE, np.ones((1, 29), np.uint8))[0]
     fades = [0]
     for start, stop in spans(words > 0):
         strong = np.flatnonzero(level[start:stop] > 0.62)

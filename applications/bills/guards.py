@@ -57,7 +57,7 @@ def _whole(piece: Piece, cells: list[Piece], page: Page, *, is_digits: bool) -> 
     ink = Ink(piece, page, is_digits=is_digits)
     for _ in range(22):
         grown = ink.with_next_letters(least=least, most=most)
-        if grown.width - ink.piece.width < 0.1 * piece.height:
+        if abs(grown.width - ink.piece.width) < 0.1 * piece.height:
             break
         ink = Ink(grown, page, is_digits=is_digits)
     return ink
@@ -79,13 +79,15 @@ def _agreed(candidate: Candidate, inks: list[Ink], engine: Engine) -> str | None
         value = parse(candidate.together(["".join(c.text for c in line) for line in lines]))
         if not value:
             continue
-        boxes = sum(len(ink.letters) for ink in inks)
+        boxes = sum(ink.filled_boxes for ink in inks)
         if is_in_boxes and candidate.field in IDENTIFIERS and boxes != len(value):
             continue
         key = value.replace(" ", "")
         votes[key] += 1
         scores = [c.score for line in lines for c in line if _counts(c.text, value)]
         if min(scores, default=0) >= (LEAST_SCORE if is_number else LEAST_SCORE_OF_WORDS):
+            sure[key] = value
+        elif not is_number and candidate.field != "name" and votes[key] >= 4:
             sure[key] = value
         best, count = votes.most_common(1)[0]
         if set(sure) == {best} and count >= 2 + 2 * (votes.total() - count):

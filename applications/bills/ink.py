@@ -18,6 +18,7 @@ SURROUNDINGS = 2 * LINE_HEIGHT  # before and after it
 NEXT_LETTER = 22  # the widest gap between two characters
 NEXT_BOX = 75  # and between two digits in boxes
 SHORTEST_LETTER = 14
+INKED = 0.45
 
 Span = tuple[int, int]
 
@@ -38,12 +39,16 @@ class Ink:
         behind = np.maximum(cv2.morphologyEx(widened, cv2.MORPH_CLOSE, tallest), 1)
         self.darkness = 1 - np.minimum(self.strip / behind.astype(np.float32), 1)
         self._band = cv2.blur(self.darkness, (3, 3))[BAND]
-        self.columns = self._band.max(axis=0)
-        self.strength = max(float(np.percentile(self.columns[self.inside], 88)), 0.02)
+        darkest = self._band.max(axis=0)
+        strength = max(float(np.percentile(darkest[self.inside], 88)), 0.02)
+        # A sheen pales one end of a line, so each column is judged by the ink around it.
+        around = cv2.dilate(darkest[None], np.ones((1, 2 * LINE_HEIGHT + 25), np.uint8))[0]
+        self._band /= np.clip(0.92 * around, 0.55 * strength, strength)
+        self.columns = self._band.max(axis=0)  # 1 for full ink
         paper = cv2.morphologyEx(behind, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8))
-        rules = (1 - behind / paper)[BAND].mean(axis=0) > max(0.06, self.strength / 5)
+        rules = (1 - behind / paper)[BAND].mean(axis=0) > max(0.06, strength / 5)
         self.rules = cv2.dilate(rules.astype(np.uint8)[None], np.ones((1, 5), np.uint8))[0] > 0
-        self._all_marks = spans(self.columns > 0.45 * self.strength)
+        self._all_marks = spans(self.columns > INKED)
         self.marks = [
             (start, end)
             for start, end in self._all_marks
@@ -58,6 +63,10 @@ class Ink:
             return self.is_ruled((start - 35, start)) and self.is_ruled((end, end + 35))
         ruled = [self.is_ruled(gap) for gap in gaps(self.letters)]
         return sum(ruled) > 0.6 * len(ruled)
+
+    @property
+    def filled_boxes(self) -> int:
+        return 1 + sum(end - start > 7 for start, end in gaps(self.letters))
 
     def is_ruled(self, span: Span) -> bool:
         return bool(self.rules[max(0, span[0]) : span[1]].any())
@@ -78,6 +87,10 @@ class Ink:
                 first = start
         left = max(min(self.piece.left, self._x(first - 8)), min(least, self.piece.left))
         right = min(max(self.piece.right, self._x(last + 8)), max(most, self.piece.right))
+        start, end = self.marks[0]
+        is_of_its_label = start < self.inside.start - 12 and end < self.inside.start + 16
+        if is_of_its_label and self._x(start) < least and len(self.marks) > 1:
+            left = self._x(max(end + 3, self.marks[1][0] - 12))
         return replace(self.piece, left=left, right=right, y=self.piece.y_at((left + right) / 2))
 
     def view(self, margin: int) -> Grey:
@@ -104,7 +117,7 @@ class Ink:
         return round(SURROUNDINGS + (x - self.piece.left) / self.piece.height * LINE_HEIGHT)
 
     def _is_letter(self, mark: Span) -> bool:
-        rows = self._band[:, mark[0] : mark[1]].max(axis=1) > 0.45 * self.strength
+        rows = self._band[:, mark[0] : mark[1]].max(axis=1) > INKED
         is_whole = mark[0] > 0 and mark[1] < len(self.columns)
         return is_whole and mark[1] - mark[0] > 2 and rows.sum() >= SHORTEST_LETTER
 

@@ -136,7 +136,7 @@ def find(text: str) -> list[tuple[int, int, Label]]:
             continue
         follows_a_word = re.search(r"[^\W0-9A-Za-z円分日様月]$", before) and before[-2:] not in ("分の", "月の")
         runs_on = (
-            re.match("[をはのがにでとへもや、]|[^\\W0-9A-Za-z]{1,2}$", after)
+            re.match("[をはのがにでとへもや、]|・[^\\W0-9]|[^\\W0-9A-Za-z]{1,2}$", after)
             and text[end - 1] != ":"
         )
         if not follows_a_word and not runs_on:
