@@ -33,7 +33,6 @@ from tests.denki_site.routes import (
 )
 
 CUSTOMER = "喜屋武 珍之助"
-DRAFT = re.compile(r"/apply/[0-9a-f-]+/")
 WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!accounts_signin)')
 # Administrators may look at these, but neither add nor delete them.
 KEPT_FROM_ADMINISTRATORS = {
@@ -138,8 +137,9 @@ def is_refusal(name, response):
     is_sent_away = to.startswith(("/login/?next=", "/admin/login/?next="))
     # Another shop's draft is treated as one that is gone already.
     is_gone = name == "counter:discard" and to == "/"
-    # These hand such a draft on to its own page, which refuses it.
-    is_gone |= name in ("counter:take_home", "counter:another_offer") and bool(DRAFT.fullmatch(to))
+    # These leave the refusing to the draft's own page.
+    if name in ("counter:take_home", "counter:another_offer") and to.startswith("/apply/"):
+        is_gone = attempt(response.client, "get", to).status_code == 404
     is_harmless = not response.wrote and CUSTOMER.encode() not in response.body
     return is_harmless and (response.status_code in (401, 403, 404, 405) or is_sent_away or is_gone)
 
