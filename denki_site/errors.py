@@ -15,9 +15,11 @@ from django.utils.deprecation import MiddlewareMixin
 
 logger = logging.getLogger(__name__)
 
+FOR_CUSTOMERS = ("/copy/", "/leaflet/")
+
 
 def _page(request: HttpRequest, status: int, template: str = "") -> HttpResponse:
-    context = {"demo": settings.DENKI_DEMO, "is_public": request.path.startswith("/copy/")}
+    context = {"demo": settings.DENKI_DEMO, "is_public": request.path.startswith(FOR_CUSTOMERS)}
     html = render_to_string(f"errors/{template or status}.html", context)
     return HttpResponse(html, status=status)
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -13,6 +14,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from denki_site import metrics
 from denki_site.accounts.models import Shop
 
 logger = logging.getLogger(__name__)
@@ -80,11 +82,15 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 class HealthMiddleware:
-    """A load balancer asks by IP address over plain HTTP, which every other URL refuses."""
+    """A balancer or Prometheus asks a node by IP address over plain HTTP, which pages refuse."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
-        self.path = reverse("healthz")
+        self.views: dict[str, Callable[[HttpRequest], HttpResponseBase]] = {
+            reverse("healthz"): healthz
+        }
+        if settings.DENKI_METRICS_TOKEN:
+            self.views[reverse("metrics")] = metrics.scrape
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        return healthz(request) if request.path == self.path else self.get_response(request)
+        return self.views.get(request.path, self.get_response)(request)

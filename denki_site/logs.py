@@ -14,7 +14,10 @@ logger = logging.getLogger("denki_site.requests")
 
 OWN_LOGGERS = ("denki_site", "applications", "eligibility")
 # The last line of defence: links, query strings, addresses, long numbers and any Japanese.
-PRIVATE = re.compile(r"(?<=/copy/)\S+|(?<=/invitation/)\S+|\?\S+|\S+@\S+|\d[\d-]{9,}|[^\x00-\x7f]+")
+PRIVATE = re.compile(
+    r"(?<=/copy/)\S+|(?<=/leaflet/)\S+|(?<=/invitation/)\S+"
+    r"|\?\S+|\S+@\S+|\d[\d-]{9,}|[^\x00-\x7f]+"
+)
 HIDDEN = "*"
 
 
@@ -71,16 +74,23 @@ class RequestLogMiddleware:
     """Logs the name of the view and never the URL, which can hold a link's token or a search."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
-        self.get_response = get_response
+        # Logging is set up before the models, which metrics need.
+        from denki_site.metrics import note_request
+
+        self.get_response, self.note_request = get_response, note_request
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         started = time.perf_counter()
         response = self.get_response(request)
+        view, seconds = _view(request), time.perf_counter() - started
+        self.note_request(
+            view=view, method=request.method, status=response.status_code, seconds=seconds
+        )
         facts = {
             "method": request.method,
-            "view": _view(request),
+            "view": view,
             "status": response.status_code,
-            "ms": round((time.perf_counter() - started) * 1000),
+            "ms": round(seconds * 1000),
             # Only a user who is loaded already: the database may be what has just failed.
             "user": getattr(getattr(request, "_cached_user", None), "pk", None),
         }

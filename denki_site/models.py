@@ -29,3 +29,15 @@ class Chore(models.Model):
 
     def __str__(self) -> str:
         return self.kind
+
+
+class Usage(models.Model):
+    """How much of one rate limit one user or token has used. Only `limits` writes it."""
+
+    key = models.CharField(primary_key=True, max_length=40)
+    used = models.PositiveIntegerField()
+    # When the count starts again, in seconds since 1970.
+    ends = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.key

@@ -5,9 +5,12 @@ import socket
 from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any
 
+from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.management.base import CommandError
 from django.db import connections
+
+from denki_site import metrics
 
 
 def add_address_arguments(parser: ArgumentParser) -> None:
@@ -57,6 +60,10 @@ def run_gunicorn(*, host: str, port: int, workers: int, threads: int) -> None:
         "proc_name": "denki",
         "control_socket_disable": True,
     }
+
+    if settings.DENKI_METRICS_TOKEN:
+        tidy_up = metrics.share_between_processes()
+        options["on_exit"] = lambda arbiter: tidy_up()
 
     class Server(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:

@@ -1,5 +1,6 @@
 """The site's address, keys, database, storage and mail server, as the environment gives them."""
 
+import re
 import secrets
 from pathlib import Path
 from typing import Any
@@ -119,6 +120,14 @@ def smtp() -> dict[str, Any] | None:
         "password": unquote(url.password or ""),
         "scheme": url.scheme,
     }
+
+
+def metrics_token() -> str:
+    name = "DENKI_METRICS_TOKEN"
+    token = environment.text(name)
+    if token and not (re.fullmatch(r"[!-~]{32,}", token) and len(set(token)) >= 5):
+        raise WrongSetting(name, "must be at least 32 random ASCII characters, with no space.")
+    return token
 
 
 def _make_data_folder(path: Path) -> None:

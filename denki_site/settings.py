@@ -40,6 +40,17 @@ DENKI_REMEMBER_DAYS = environment.number("DENKI_REMEMBER_DAYS", 30, most=365)
 DENKI_INVITATION_DAYS = environment.number("DENKI_INVITATION_DAYS", 7, most=30)
 DENKI_SECOND_APPROVAL = environment.flag("DENKI_SECOND_APPROVAL")
 DENKI_READ_BILLS = environment.flag("DENKI_READ_BILLS", default=True)
+DENKI_LIMITS = {
+    name: environment.number(f"DENKI_{name.upper()}_A_MINUTE", usual, most=1_000_000)
+    for name, usual in {
+        "searches": 120,
+        "exports": 30,
+        "pdfs": 60,
+        "bills": 30,
+        "api": 1200,
+    }.items()
+}
+DENKI_METRICS_TOKEN = services.metrics_token()
 
 # The site's address decides the rest: plain HTTP is for this machine and for the demo.
 _url = services.base_url(demo=DENKI_DEMO)
@@ -52,6 +63,8 @@ if _https:
     CSRF_TRUSTED_ORIGINS = [DENKI_BASE_URL]
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    # The API refuses plain HTTP instead: a redirect would hide that a token went in the clear.
+    SECURE_REDIRECT_EXEMPT = [r"^api/"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SESSION_COOKIE_NAME = "__Host-sessionid"

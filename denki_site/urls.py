@@ -1,7 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from denki_site import errors, health
+from denki_site import errors, health, metrics
 
 handler400 = errors.bad_request
 handler403 = errors.forbidden
@@ -16,6 +16,7 @@ documents = [
 
 urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
+    path("metrics", metrics.scrape, name="metrics"),
     path("", include("denki_site.accounts.urls")),
     path("tablet/", include("denki_site.accounts.tablet.urls")),
     path("", include("applications.urls")),

@@ -13,7 +13,7 @@ atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
 os.environ["DENKI_DATA_DIR"] = _data_dir
 
 from denki_site.settings import *  # noqa: E402, F403
-from denki_site.settings import DATABASES  # noqa: E402
+from denki_site.settings import DATABASES, DENKI_LIMITS  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Otherwise every test client would index the static files.
@@ -25,3 +25,5 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 # The tests of reading turn it on. Elsewhere a worker would spend seconds on each photograph.
 DENKI_READ_BILLS = False
+# Generated examples call the API far more often than a real system does.
+DENKI_LIMITS["api"] = 1_000_000

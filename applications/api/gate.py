@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.utils import timezone
 from ninja import Router
@@ -13,6 +14,7 @@ from ninja.security import HttpBearer
 from applications import history
 from applications.api import tokens
 from applications.api.models import Scope, Token
+from denki_site import limits
 
 
 class TokenRequest(HttpRequest):
@@ -26,12 +28,16 @@ class BearerToken(HttpBearer):
 
     def authenticate(self, request: HttpRequest, token: str) -> Token | None:
         """Runs once for each request, before anything else of it is read."""
+        if settings.SECURE_SSL_REDIRECT and not request.is_secure():
+            raise HttpError(403, "トークンが暗号化されずに届きました。https:// を使ってください。")
         known = tokens.recognise(token.strip())
         if known is None:
             return None
+        now = timezone.now()
+        limits.spend(limits.Limit.API, holder_id=known.pk, now=now)
         if self.scope not in known.scopes:
             raise HttpError(403, f"このトークンには、{self.scope.value} の権限がありません。")
-        tokens.note_use(token=known, now=timezone.now())
+        tokens.note_use(token=known, now=now)
         return known
 
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field
 
 from applications.errors import InvalidAnswers, Refused
 from applications.review.retailer.layout import LayoutError
+from denki_site.limits import Exceeded
 from denki_site.spreadsheets import RowErrors
 from eligibility.edition.problems import describe, key_path
 
@@ -39,7 +40,7 @@ class Invalid(errors.HttpError):
 
 def responses(success: Any, *refusals: int) -> dict[int, Any]:
     """For the schema: a 200, and the refusals that a route has besides those that all have."""
-    return {200: success, **dict.fromkeys(sorted({400, 401, 403, 422, *refusals}), Problem)}
+    return {200: success, **dict.fromkeys(sorted({400, 401, 403, 422, 429, *refusals}), Problem)}
 
 
 class StrictJson(Parser):
@@ -71,7 +72,7 @@ class Api(NinjaAPI):
     def set_default_exception_handlers(self) -> None:
         """Anything else is left to Django, which logs it with nothing that was sent."""
         for kind in (
-            *(errors.HttpError, Http404, Refused, RowErrors),
+            *(errors.HttpError, Http404, Refused, RowErrors, Exceeded),
             *(RequestDataTooBig, TooManyFieldsSent),
         ):
             self.add_exception_handler(kind, _answer)
@@ -97,6 +98,8 @@ def _answer(request: HttpRequest, error: Any) -> HttpResponse:
     )
     if status == 401:
         response["WWW-Authenticate"] = "Bearer"
+    if isinstance(error, Exceeded):
+        response["Retry-After"] = str(error.seconds)
     return response
 
 
@@ -108,6 +111,8 @@ def _judged(error: Exception) -> tuple[int, str, Iterable[tuple[str, str]]]:
             return _judged(Invalid((f"answers.{k}", text) for k, text in error.problems.items()))
         case RowErrors():
             return _judged(Invalid((f"results.{row.row}", row.message) for row in error.errors))
+        case Exceeded():
+            return 429, str(error), ()
         case LayoutError():
             return 503, str(error), ()
         case Refused():

@@ -18,6 +18,7 @@ from applications.retention import holds, personal_copy, personal_requests
 from applications.review.search import SEARCHED, mentioning
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import PageForm, submitted
+from denki_site.limits import Limit, limited
 
 
 class HoldForm(PageForm):
@@ -86,6 +87,7 @@ def requests(request: SignedInRequest, number: str) -> HttpResponse:
 
 @back_office_only
 @require_POST
+@limited(Limit.PDFS)
 def copy(request: SignedInRequest, number: str) -> HttpResponse:
     try:
         content = personal_copy.disclose(

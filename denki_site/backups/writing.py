@@ -26,14 +26,14 @@ from denki_site.backups import (
     encryption,
     tables,
 )
-from denki_site.models import Chore
+from denki_site.models import Chore, Usage
 from denki_site.stored_files import stored_names
 
 # A file younger than this may still be on its way to the disk.
 SETTLED_AFTER = timedelta(minutes=5)
 # A sign-in or an invitation that has been ended since must not come back with a restore, and
-# the chores done on this server say nothing of the next.
-LEFT_OUT = (AbstractBaseSession, Invitation, Chore)
+# the chores done and limits used on this server say nothing of the next.
+LEFT_OUT = (AbstractBaseSession, Invitation, Chore, Usage)
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ ROUTES = {
         "counter:leaflet",
         *_names("documents", "copy copy_pdf"),
     ],
+    Audience.TOKENS: ["metrics"],
     Audience.OWN_MANAGER: ["shop_staff_member"],
     Audience.ANY_MANAGER: ["shop_staff", *_names("shop_dashboard", "page tables")],
     Audience.INVITERS: ["invitation_sheets"],

@@ -85,3 +85,10 @@ def test_a_careless_message_is_scrubbed_too(logged):
     message = "to %s for %s at /copy/abc/ on %s"
     logging.getLogger("applications").warning(message, "a@example.jp", "比嘉", "090-1234-5678")
     assert json.loads(logged()[-1])["message"] == "to * for * at /copy/* on *"
+
+
+@pytest.mark.parametrize("page", ["copy", "leaflet"])
+def test_a_customers_link_is_never_logged_and_its_errors_lead_to_no_sign_in(db, logged, page):
+    logging.getLogger("applications").warning("at %s", f"/{page}/abc:def/")
+    assert json.loads(logged()[-1])["message"] == f"at /{page}/*"
+    assert "最初の画面へ" not in Client().get(f"/{page}/cut/short/here").text

@@ -33,7 +33,7 @@ from tests.denki_site.routes import (
 )
 
 CUSTOMER = "喜屋武 珍之助"
-WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!accounts_signin)')
+WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!accounts_signin|denki_site_usage)')
 # Administrators may look at these, but neither add nor delete them.
 KEPT_FROM_ADMINISTRATORS = {
     "admin:accounts_rememberedtablet_add",

@@ -63,11 +63,13 @@ def test_behind_a_tls_proxy_the_site_insists_on_tls_and_logs_only_json(tmp_path)
     with serving("serve", "--workers=1", port=port, log=log, **variables):
         assert get("/healthz").status_code == 200
         assert get("/login/", Host=SITE).headers["Location"] == f"https://{SITE}/login/"
+        in_the_clear = get("/api/v1/applications", Host=SITE, Authorization="Bearer denki_0")
+        assert "https://" in in_the_clear.json()["error"]
         secure = {"Host": SITE, "X-Forwarded-Proto": "https"}
         page = get("/login/", **secure)
         assert "Secure" in page.headers["Set-Cookie"]
         assert "max-age=31536000" in page.headers["Strict-Transport-Security"]
         assert get("/copy/SECRET/?q=SECRET", **secure).status_code == 404
     entries = [json.loads(line) for line in log.read_text().splitlines()]
-    assert [entry["status"] for entry in entries if "status" in entry] == [200, 404]
+    assert [entry["status"] for entry in entries if "status" in entry] == [403, 200, 404]
     assert "SECRET" not in log.read_text()

@@ -43,6 +43,8 @@ def read(monkeypatch, tmp_path):
         ("DENKI_LINK_DAYS", "30"),
         ("DENKI_KEEP_DRAFT_DAYS", "two weeks"),
         ("DENKI_PROXIES", "-1"),
+        ("DENKI_PDFS_A_MINUTE", "0"),
+        ("DENKI_METRICS_TOKEN", "hunter2"),
         ("DENKI_DEBUG", "perhaps"),
         ("DENKI_DATA_DIR", f"{__file__}/data"),
     ],

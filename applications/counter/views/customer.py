@@ -14,6 +14,7 @@ from applications.errors import Refused
 from applications.models import Attachment, Consent, Draft
 from applications.views import photograph_response
 from denki_site.accounts.access import SignedInRequest, counter_only
+from denki_site.limits import Limit, limited
 
 
 def _consent(request: SignedInRequest, draft_id: UUID) -> Consent:
@@ -42,6 +43,7 @@ def receipt_pdf(request: SignedInRequest, draft_id: UUID) -> HttpResponseBase:
 
 
 @counter_only
+@limited(Limit.TERMS)
 def unsigned_pdf(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
     draft = get_object_or_404(Draft, shop=request.user.shop_id, pk=draft_id)
     progress = queries.progress_of(draft, timezone.localdate())

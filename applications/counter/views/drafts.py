@@ -16,6 +16,7 @@ from applications.documents import pdf
 from applications.models import Draft
 from applications.operations import drafts
 from denki_site.accounts.access import SignedInRequest, counter_only
+from denki_site.limits import Limit, limited
 from eligibility.precheck import Outcome
 
 
@@ -38,6 +39,7 @@ def park(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
 
 
 @counter_only
+@limited(Limit.PDFS)
 def slip_pdf(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
     parked = Draft.objects.filter(shop=request.user.shop_id, state=Draft.State.PARKED)
     draft = get_object_or_404(parked, pk=draft_id)

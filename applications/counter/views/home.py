@@ -13,6 +13,7 @@ from applications.operations import drafts
 from denki_site.accounts.access import SignedInRequest, counter_only, signed_in
 from denki_site.forms import PageForm, submitted
 from denki_site.japanese.telephone import dialled
+from denki_site.limits import Limit, limited
 
 
 class FindForm(PageForm):
@@ -59,6 +60,7 @@ def start(request: SignedInRequest) -> HttpResponse:
 
 
 @counter_only
+@limited(Limit.SEARCHES, only="POST")
 def find(request: SignedInRequest) -> HttpResponse:
     """A POST, to keep a name or a telephone number out of the URL."""
     assert request.user.shop

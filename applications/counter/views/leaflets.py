@@ -17,6 +17,7 @@ from applications.documents import pdf
 from applications.models import Draft
 from applications.operations import drafts
 from denki_site.accounts.access import SignedInRequest, counter_only
+from denki_site.limits import Limit, limited
 
 
 def _unsent() -> QuerySet[Draft]:
@@ -44,6 +45,7 @@ def take_home(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
 
 
 @counter_only
+@limited(Limit.PDFS)
 def printed(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
     draft = get_object_or_404(
         _unsent().exclude(ticket=None), shop=request.user.shop_id, pk=draft_id

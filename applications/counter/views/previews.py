@@ -16,6 +16,7 @@ from applications.specimens import customer
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.accounts.models import Shop
 from denki_site.forms import submitted
+from denki_site.limits import Limit, limited
 from eligibility.edition import Edition
 from eligibility.models import StoredEdition, load_edition
 from eligibility.precheck import Outcome, decide
@@ -45,6 +46,7 @@ def precheck(request: SignedInRequest, digest: str) -> HttpResponse:
 
 
 @back_office_only
+@limited(Limit.PDFS)
 def sample_pdf(request: SignedInRequest, digest: str) -> HttpResponse:
     """A door-to-door sale, since that shows the cooling-off notice as well."""
     edition, today = _edition(digest), timezone.localdate()

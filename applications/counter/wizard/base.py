@@ -85,7 +85,9 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         refusals = {}
         if self.uploads or "remove_photo" in request.POST:
             unwanted = request.POST.getlist("remove_photo")
-            refusals = photos.keep(self.progress, self.step, self.uploads, unwanted, now=self.now)
+            refusals = photos.keep(
+                self.progress, self.step, self.uploads, unwanted, by=request.user, now=self.now
+            )
             form = self.progress.form(self.step)
         if self.saves_only:
             return JsonResponse(self.reply(form, refusals))

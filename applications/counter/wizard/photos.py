@@ -13,8 +13,10 @@ from applications.counter.forms.base import Case, StepForm
 from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.steps import PAPERS, Step
 from applications.errors import Refused
-from applications.models import Attachment, Draft
+from applications.models import Attachment, Draft, Reading
 from applications.operations import attachments, readings
+from denki_site import limits
+from denki_site.accounts.models import User
 
 PEOPLE_UNSETTLED = "別の画面で、お名前を入力しています。終わってから、もう一度撮影してください。"
 
@@ -32,7 +34,13 @@ def decode(files: Mapping[str, Any]) -> Uploads:
 
 
 def keep(
-    progress: Progress, step: Step, uploads: Uploads, unwanted: list[str], *, now: datetime
+    progress: Progress,
+    step: Step,
+    uploads: Uploads,
+    unwanted: list[str],
+    *,
+    by: User,
+    now: datetime,
 ) -> dict[str, str]:
     """Add and remove what a request asks for. Returns the refusals, by slot."""
     draft, refusals = progress.draft, {}
@@ -53,12 +61,27 @@ def keep(
             except Refused as refusal:
                 refusals[slot.key] = str(refusal)
             else:
-                if slot.is_of_a_bill:
-                    readings.order(attachment=taken)
+                if slot.is_of_a_bill and (why_not := _have_read(taken, by=by, now=now)):
+                    refusals[slot.key] = why_not
                 if step is PAPERS:
                     progress.note_papers([str(taken.pk)], people=progress.case(step).people)
     progress.withdraw(step)
     return refusals
+
+
+def _have_read(bill: Attachment, *, by: User, now: datetime) -> str:
+    """Over the limit, what to say beside it. A 429 would have the page send it again for ever."""
+    try:
+        if readings.is_available():
+            limits.spend(limits.Limit.BILLS, holder_id=by.pk, now=now)
+    except limits.Exceeded as exceeded:
+        Reading.objects.get_or_create(attachment=bill, defaults={"state": Reading.State.FAILED})
+        return (
+            f"写真は保存しましたが、読み取っていません。{exceeded.rule}"
+            f"検針票を見て入力するか、{exceeded.seconds}秒ほど待ってから撮り直してください。"
+        )
+    readings.order(attachment=bill)
+    return ""
 
 
 def drop_outdated_papers(case: Case) -> None:

@@ -24,6 +24,7 @@ from applications.documents.pdf import pdf_response
 from applications.errors import Refused
 from denki_site.accounts.access import SignedInRequest, back_office_only
 from denki_site.forms import submitted
+from denki_site.limits import Limit, limited
 
 PAGE = 50
 NONE_CHOSEN = "まだお渡ししていない書面を、一覧から1件以上選んでください。"
@@ -70,6 +71,7 @@ def retry(request: SignedInRequest) -> HttpResponse:
 
 @back_office_only
 @require_POST
+@limited(Limit.PDFS)
 def print_batch(request: SignedInRequest) -> HttpResponse:
     try:
         if not (documents := _ticked(request, queries.owed_on_paper())):

@@ -17,6 +17,7 @@ from applications.documents.forms import DeliveryForm, HandingForm
 from applications.documents.models import Document
 from denki_site.accounts.access import SignedInRequest, back_office_only, signed_in
 from denki_site.forms import submitted
+from denki_site.limits import Limit, limited
 
 
 @signed_in
@@ -117,6 +118,7 @@ def _with_reason(
 
 @back_office_only
 @require_GET
+@limited(Limit.EXPORTS)
 def evidence(request: SignedInRequest, number: str) -> HttpResponse:
     application = visible_application(request, number)
     content = bundle.export(application=application, by=request.user, now=timezone.now())

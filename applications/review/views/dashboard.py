@@ -13,6 +13,7 @@ from applications.review.statistics import Scope
 from denki_site import workbooks
 from denki_site.accounts.access import SignedInRequest, back_office_only, managers_only
 from denki_site.accounts.models import Shop
+from denki_site.limits import Limit, limited
 
 USUAL_PERIOD = timedelta(days=29)
 MOST_SHOPS = 20
@@ -25,6 +26,7 @@ def dashboard(request: SignedInRequest) -> HttpResponse:
 
 
 @back_office_only
+@limited(Limit.EXPORTS)
 def download(request: SignedInRequest) -> HttpResponse:
     return _workbook(request, only=None) or redirect("review:dashboard")
 
@@ -36,6 +38,7 @@ def own_shop(request: SignedInRequest) -> HttpResponse:
 
 
 @managers_only
+@limited(Limit.EXPORTS)
 def download_own_shop(request: SignedInRequest) -> HttpResponse:
     assert request.user.shop
     return _workbook(request, only=request.user.shop) or redirect("shop_dashboard:page")

@@ -16,6 +16,7 @@ from applications.review.queue import PAGE_SIZE, page, page_of, tabs
 from applications.review.search import SEARCHED, find, mentioning
 from applications.review.views.shared import on_to_next
 from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site.limits import Limit, limited
 
 MOST_FROM_SHOPS = 10
 
@@ -52,6 +53,7 @@ def queue(request: SignedInRequest) -> HttpResponse:
 
 
 @back_office_only
+@limited(Limit.SEARCHES, only="GET")
 def search(request: SignedInRequest) -> HttpResponse:
     """The text is posted and kept in the session, out of URLs and logs, and Back still works."""
     if request.method == "POST":

@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 
-from denki_site import workbooks
+from denki_site import limits, workbooks
 from denki_site.accounts.imports.plans import Importer, Plan, PlanChanged, Record
 from denki_site.accounts.models import User
 from denki_site.admin_site import admin_page
@@ -47,6 +47,8 @@ class ImportingAdmin(admin.ModelAdmin[Record]):
         return reverse(f"admin:accounts_{self.opts.model_name}_changelist")
 
     def template_view(self, request: HttpRequest) -> HttpResponse:
+        if refusal := limits.refusal(request, limits.Limit.EXPORTS):
+            return refusal
         importer, name = self._importer(request), str(self.opts.verbose_name)
         rows = importer.present_rows() if "filled" in request.GET else ()
         sheet = workbooks.Sheet(name, list(importer.headings.values()), rows, importer.choices)

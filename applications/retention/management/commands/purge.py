@@ -9,7 +9,7 @@ from django.utils import timezone
 from applications import numbers
 from applications.api import housekeeping
 from applications.retention import erasure, leftovers, periods
-from denki_site import chores, installation
+from denki_site import chores, installation, limits
 from denki_site.models import Chore
 
 
@@ -36,6 +36,7 @@ class Command(BaseCommand):
             leftovers.erase_filed_mail()
             leftovers.erase_spent_jobs()
             housekeeping.forget_old(now=now)
+            limits.forget_old(now=now)
             # A reviewer's session holds the last name that they searched for.
             call_command("clearsessions")
             is_clean = leftovers.scrub_database(

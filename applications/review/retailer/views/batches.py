@@ -19,6 +19,7 @@ from applications.review.retailer.models import Batch, BatchRow, ChangeList
 from applications.review.retailer.sendings import sendings_of
 from applications.review.retailer.views.downloads import download
 from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site.limits import Limit, limited
 
 BATCHES_A_PAGE = 20
 ROWS_A_PAGE = 100
@@ -81,6 +82,7 @@ def make(request: SignedInRequest) -> HttpResponseBase:
 
 @back_office_only
 @require_http_methods(["GET", "POST"])
+@limited(Limit.EXPORTS, only="POST")
 def batch(request: SignedInRequest, number: int) -> HttpResponseBase:
     sent = get_object_or_404(Batch.objects.select_related("made_by"), pk=number)
     context: dict[str, Any] = {"form": CancellationForm()}

@@ -15,6 +15,7 @@ from applications.review.retailer.files import Format
 from applications.review.retailer.models import ChangeList
 from applications.review.retailer.views.downloads import download
 from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site.limits import Limit, limited
 
 
 @back_office_only
@@ -31,6 +32,7 @@ def make(request: SignedInRequest) -> HttpResponseBase:
 
 @back_office_only
 @require_http_methods(["GET", "POST"])
+@limited(Limit.EXPORTS, only="POST")
 def change_list(request: SignedInRequest, number: int) -> HttpResponseBase:
     found = get_object_or_404(ChangeList, pk=number)
     context: dict[str, Any] = {

@@ -21,6 +21,7 @@ from applications.review.retailer.forms import FormatForm
 from applications.review.retailer.models import Batch
 from applications.review.retailer.results.reading import write_template
 from denki_site.accounts.access import SignedInRequest, back_office_only
+from denki_site.limits import Limit, limited
 
 # More would not be written within one request.
 MOST_EXPORTED = 10_000
@@ -52,6 +53,7 @@ def download(request: SignedInRequest, name: str, export: Callable[..., int]) ->
 
 @back_office_only
 @require_http_methods(["GET", "POST"])
+@limited(Limit.EXPORTS, only="POST")
 def export(request: SignedInRequest) -> HttpResponseBase:
     form = QueueFilter(request.GET)
     applications = exports.exportable(form.narrow(Application.objects.all()))
@@ -68,6 +70,7 @@ def export(request: SignedInRequest) -> HttpResponseBase:
 
 @back_office_only
 @require_GET
+@limited(Limit.EXPORTS)
 def template(request: SignedInRequest, number: int | None = None) -> HttpResponseBase:
     """Empty, or listing what a batch has yet to hear about. It holds no personal data."""
     name, sent = "results", []
