@@ -35,12 +35,16 @@ class ListedOnly(admin.ModelAdmin[Any]):
 
 @admin.register(Token)
 class TokenAdmin(ListedOnly):
-    list_display = ["name", "id", "scope_names", reach, "created_at", "last_used_at", "state"]
+    list_display = ["name", "id", "scope_codes", reach, "created_at", "last_used_at", "state"]
     list_select_related = ["shop"]
     search_fields = ["name", "shop__name", "shop__dealer_code"]
     fields = ["name", "scope_names", "shop", "retailer_code", "created_at", "last_used_at", "state"]
     actions = ["revoke"]
     change_list_template = "admin/api/tokens.html"
+
+    @admin.display(description="権限")
+    def scope_codes(self, token: Token) -> str:
+        return "、".join(token.scopes)
 
     @admin.display(description="権限")
     def scope_names(self, token: Token) -> str:
