@@ -23,7 +23,9 @@ BAND_PIXELS = 1_600_000  # Memory grows with the area searched at once.
 BAND_OVERLAP = 2 * GRID
 BEYOND_CP932 = "¥³·—−〜\u3099\u309a"
 # The model often gives the Chinese form for the Japanese, though both are in cp932.
-USUAL_FORMS = dict(zip("從冲樣德惠霸檢單每黑步淺戶巢靑淸", "従沖様徳恵覇検単毎黒歩浅戸巣青清", strict=True))
+USUAL_FORMS = dict(
+    zip("從冲樣德惠霸檢單每黑步淺戶巢靑淸", "従沖様徳恵覇検単毎黒歩浅戸巣青清", strict=True)
+)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,9 @@ def _agreed(candidate: Candidate, inks: list[Ink], engine: Engine) -> str | None
     """Readings at other scales must agree, two more of them for each that does not."""
     parse, is_number = values.PARSERS[candidate.field], candidate.field in NUMBERS
     is_in_boxes = any(ink.is_in_boxes for ink in inks)
-    has_grown = sum(i.piece.width for i in inks) > sum(p.width + p.height / 3 for p in candidate.parts)
+    has_grown = sum(i.piece.width for i in inks) > sum(
+        p.width + p.height / 3 for p in candidate.parts
+    )
     votes: Counter[str] = Counter()
     sure: dict[str, str] = {}
     if candidate.value and not is_in_boxes and not has_grown:
@@ -85,9 +87,9 @@ def _agreed(candidate: Candidate, inks: list[Ink], engine: Engine) -> str | None
         key = value.replace(" ", "")
         votes[key] += 1
         scores = [c.score for line in lines for c in line if _counts(c.text, value)]
-        if min(scores, default=0) >= (LEAST_SCORE if is_number else LEAST_SCORE_OF_WORDS):
-            sure[key] = value
-        elif not is_number and candidate.field != "name" and votes[key] >= 4:
+        if min(scores, default=0) >= (LEAST_SCORE if is_number else LEAST_SCORE_OF_WORDS) or (
+            not is_number and candidate.field != "name" and votes[key] >= 4
+        ):
             sure[key] = value
         best, count = votes.most_common(1)[0]
         if set(sure) == {best} and count >= 2 + 2 * (votes.total() - count):

@@ -134,7 +134,10 @@ def find(text: str) -> list[tuple[int, int, Label]]:
         is_alone = not re.search(r"\w", text[:start] + after)
         if match["word"] in _ALONE and not is_alone and not match[0].endswith(":"):
             continue
-        follows_a_word = re.search(r"[^\W0-9A-Za-z円分日様月]$", before) and before[-2:] not in ("分の", "月の")
+        follows_a_word = re.search(r"[^\W0-9A-Za-z円分日様月]$", before) and before[-2:] not in (
+            "分の",
+            "月の",
+        )
         runs_on = (
             re.match("[をはのがにでとへもや、]|・[^\\W0-9]|[^\\W0-9A-Za-z]{1,2}$", after)
             and text[end - 1] != ":"

@@ -103,7 +103,9 @@ def lines_in(
         box
         for box in boxes
         if abs(box.y - area.y) < (area.height - box.height) / 2
-        and not any(box.shares_row_with(line) and box.overlap(line) > box.width / 2 for line in known)
+        and not any(
+            box.shares_row_with(line) and box.overlap(line) > box.width / 2 for line in known
+        )
     ]
     return _lines(new, page, engine)
 

@@ -1,7 +1,5 @@
 """From a photograph to its findings."""
 
-from statistics import median
-
 import cv2
 import numpy as np
 

@@ -168,7 +168,11 @@ def _boxes(sheet: Sheet, cell: Piece, label: Piece | None) -> Piece:
 
     def continues(one: Piece, other: Piece) -> bool:
         is_digits = DIGITS.fullmatch(other.text) or re.fullmatch("[0-9, ]+円", other.text)
-        if other in sheet.labels or not is_digits or -one.overlap(other) > (8 if len(one.text + other.text) < 5 else 3) * one.height:
+        if (
+            other in sheet.labels
+            or not is_digits
+            or -one.overlap(other) > (8 if len(one.text + other.text) < 5 else 3) * one.height
+        ):
             return False
         heading = sheet.above(other) if label and not label.shares_row_with(cell) else None
         if heading and heading != label and heading in sheet.labels:
@@ -422,7 +426,9 @@ def _months(sheet: Sheet) -> Iterator[Candidate]:
         if not match or match.end() > len(shown):
             continue
         owner = sheet.left_of(cell)
-        around = cell.compact[: match.end() + 4] + (owner.text if owner and sheet.is_heading(owner) else "")
+        around = cell.compact[: match.end() + 4] + (
+            owner.text if owner and sheet.is_heading(owner) else ""
+        )
         if re.search("前|次|翌|昨|先月|領収|調整|単価|から|より|まで", around):
             continue
         end = shown[match.end() - 1 + cell.compact.startswith("分", match.end())] + 1

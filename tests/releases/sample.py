@@ -4,18 +4,33 @@ from datetime import date, timedelta
 from itertools import count
 from random import Random
 from unittest.mock import patch
+from urllib.parse import urlsplit
 
 from django.test import Client
 from django.utils.timezone import localdate
 
+from applications.api import tokens
+from applications.api.models import Endpoint
+from applications.api.webhooks import signing
+from applications.counter import leaflet
 from applications.demo import counter, customers
 from applications.documents import links, making
-from applications.models import Application, Attachment
-from applications.operations import corrections, decisions, drafts, endings, retailer
+from applications.models import Application, Attachment, Reading
+from applications.operations import (
+    closing,
+    corrections,
+    decisions,
+    drafts,
+    endings,
+    readings,
+    retailer,
+)
 from applications.retention import erasure
 from applications.review.retailer.operations import make_batch
+from denki_site.accounts import invitations
 from denki_site.accounts.models import Role
 from eligibility.catalogue import publish_shipped
+from tests.applications.counter.bills import months_ago, price
 from tests.applications.counter.clerk import Clerk, photo
 from tests.conftest import PLACES, make_shop, make_user
 from tests.remote_tablet import equip
@@ -34,7 +49,9 @@ def store(*, now):
     with patch.object(making, "try_to_make"):
         trade.returned(now - timedelta(days=2))
         trade.take(now - timedelta(days=1), visitor="spouse")
+        trade.read_and_compared(now - timedelta(hours=2))
     return {
+        **trade.connections(now),
         "recorded_at": now.isoformat(),
         "applications": [_describe(each) for each in Application.objects.order_by("pk")],
         "batch": batch.number,
@@ -97,6 +114,42 @@ class Trade:
     def returned(self, at):
         application = self.take(at, channel="door")
         self.give_back(application, at, fields=["kana"])
+
+    def read_and_compared(self, at):
+        """Its bill is read, and the shop that took it then closes."""
+        month = months_ago(1)
+        price(month)
+        closing_shop = make_shop("閉店する見本店", "OK002")
+        own, self.staff = self.staff, make_user("leaver", "照屋 れん", shop=closing_shop)
+        bills = [{"month": f"{month:%Y-%m}", "kwh": 360, "amount": 11_000}]
+        application = self.take(at, bill=True, past_bills=bills)
+        photograph, self.staff = application.attachments.get(), own
+        readings.order(attachment=photograph)
+        readings.read_photograph.call(str(photograph.pk))
+        assert Reading.objects.get().state == "read"
+        closing.close(
+            shop=closing_shop,
+            successor=own.shop,
+            moves_staff=False,
+            reason="統合のため",
+            by=make_user("admin", "平良 かおる", Role.ADMIN),
+            now=at,
+        )
+
+    def connections(self, now):
+        """What was handed to people and systems, and must go on working."""
+        manager = make_user("manager", "宮里 みなと", Role.MANAGER, shop=self.staff.shop)
+        invitation = invitations.issue(user=manager, route="paper", by=None, now=now)
+        # Turned off, so that nothing is ever sent to it.
+        endpoint = Endpoint.objects.create(name="見本", url="http://127.0.0.1/", is_active=False)
+        thinking = drafts.start(offer_code=OFFER, staff=self.staff, now=now)
+        drafts.park(draft=thinking, now=now)
+        return {
+            "invitation": urlsplit(invitations.url(invitation)).path,
+            "leaflet": urlsplit(leaflet.url(thinking)).path,
+            "api_token": tokens.issue(name="見本", scopes=["read"], now=now),
+            "webhook_secret": signing.secret_of(endpoint),
+        }
 
     def sign_again(self, application, at, *, name):
         self.give_back(application, at, needs_consent=True)

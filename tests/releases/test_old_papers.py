@@ -3,6 +3,7 @@
 from datetime import date
 from random import Random
 
+import pytest
 from django.utils import timezone
 
 from applications.demo import counter, customers
@@ -15,9 +16,10 @@ from eligibility.models import StoredEdition
 from tests.applications.documents.helpers import content, run, text_of
 from tests.applications.documents.test_columns import unnoticed
 from tests.conftest import PLACES, make_shop
-from tests.releases.test_releases import empty_database, expected  # noqa: F401
+from tests.releases.test_releases import RELEASES, empty_database, expected  # noqa: F401
 
 
+@pytest.mark.parametrize("expected", RELEASES[:1], ids=["1.0.0"], indirect=True)
 def test_old_editions_sell_at_the_door_and_old_columns_are_checked(expected, tmp_path):  # noqa: F811
     assert run("checkpoint", tmp_path / "checkpoint")[1]
     make_shop("別の店舗", "OTHER")

@@ -15,6 +15,8 @@ from django_otp.oath import totp
 from django_tasks_db.models import DBTaskResult
 from lxml import html
 
+from applications.api.models import Endpoint
+from applications.api.webhooks import signing
 from applications.counter.wizard import carry_over
 from applications.documents import seal
 from applications.documents.models import Document
@@ -106,6 +108,8 @@ def test_what_a_release_stored_is_migrated_opened_and_verified(expected, mailout
     searched = {"text": spouse["answers"]["visitor_name"]}
     assert spouse["number"] in reviewer.post("/review/search/", searched, follow=True).text
 
+    if "api_token" in expected:
+        check_what_was_handed_out(expected, reviewer)
     finish_draft(Clerk(staff, base=expected["draft"]))
     call_command("verify_evidence")
 
@@ -139,7 +143,7 @@ def test_a_stricter_release_still_opens_amends_and_resubmits_what_was_stored(str
         parse_edition(Application.objects.first().edition.source)
     staff, reviewer = signed_in("staff"), signed_in("reviewer")
 
-    waiting = Application.objects.get(status="submitted")
+    waiting = Application.objects.filter(status="submitted").earliest("pk")
     url = f"/review/applications/{waiting.number}/amend/"
     form = html.fromstring(fetch(reviewer, url)).xpath("//form[.//*[@name='reason']]")[0]
     typed = dict(form.form_values()) | {"kana": "ミホン ハナコ", "reason": "ご本人に確認"}
@@ -198,6 +202,18 @@ def check_pdf(content, sha256):
     """There is no hash of one that the release had still to make."""
     assert seal.sealed_by(content)
     assert sha256 in ("", hashlib.sha256(content).hexdigest())
+
+
+def check_what_was_handed_out(expected, reviewer):
+    assert b"password" in fetch(Client(), expected["invitation"])
+    assert "整理番号" in fetch(Client(), expected["leaflet"]).decode()
+    system = Client(headers={"Authorization": f"Bearer {expected['api_token']}"})
+    assert json.loads(fetch(system, "/api/v1/applications"))["applications"]
+    assert signing.secret_of(Endpoint.objects.get()) == expected["webhook_secret"]
+    read = next(each for each in expected["applications"] if "past_bills" in each["answers"])
+    page = fetch(reviewer, f"/review/applications/{read['number']}/").decode()
+    assert "読み取りと一致" in page
+    assert "受け付けた店舗：閉店する見本店" in page
 
 
 def finish_draft(clerk):

@@ -1,6 +1,7 @@
 """What the staff's and the customer's halves of the wizard share."""
 
 from collections import OrderedDict
+from functools import cache
 from typing import Any
 from uuid import UUID
 
@@ -25,12 +26,20 @@ from denki_site.accounts.tablet import state
 
 # A status that a page's script answers by trying again.
 SEND_AGAIN = 422
+ANY_DRAFT = UUID(int=0)
 OVERTAKEN = "ご契約の条件が新しい版に変わりました。入力はそのままで、新しい内容をご説明します。"
 
 
 def step_url(draft_id: UUID, step: Step, *, saving: bool = False) -> str:
+    before, _, after = _any_drafts_url(step, saving).partition(str(ANY_DRAFT))
+    return f"{before}{draft_id}{after}"
+
+
+@cache
+def _any_drafts_url(step: Step, saving: bool) -> str:
+    """Reversing is slow, and the check page links to every step."""
     name = ("consent_" if step.is_customers else "") + ("save" if saving else "step")
-    return reverse(f"counter:{name}", args=[draft_id, step.name])
+    return reverse(f"counter:{name}", args=[ANY_DRAFT, step.name])
 
 
 class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]

@@ -158,14 +158,15 @@ class StaffWizard(ReadingWizard):
     def _confirm_context(self) -> dict[str, Any]:
         edition, answers = self.draft.terms, self.progress.answers
         signed = self.progress.case(CONFIRM).standing
-        matches = readings.match(edition, answers, readings.bill_of(self.readings))
+        bill = readings.bill_of(self.readings) if "bill_name" in answers else {}
+        matches = readings.match(edition, answers, bill) if bill else {}
         return {
             "checked": urlencode(self.checked()),
             "groups": list(self._groups_by_step(answers)),
             "cautions": checks.cautions(edition, answers, today=self.progress.today),
             "differences": [
                 (each.caution, self.url_of(each.answer_key))
-                for each in (matches.values() if "bill_name" in answers else ())
+                for each in matches.values()
                 if each.caution
             ],
             "own_case": agreement.own_case(edition, answers),

@@ -1,12 +1,8 @@
 """Finding values among text and boxes, with no engine."""
 
-import re
-from itertools import accumulate
-
 import pytest
 
 from applications.bills import search
-from applications.bills.pieces import Piece
 from applications.bills.sheet import Sheet
 from tests.applications.bills import made_up
 

@@ -206,11 +206,16 @@ def with_solar(c, random):
     p.title("電気ご使用量・購入電力量のお知らせ")
     addressed(p, c, 70, 160)
     p.write(900, 160, month(c), "month")
-    numbers = [["受電地点特定番号", ("10" + digits(random, 20), None)], ["供給地点特定番号", supply(c)]]
+    numbers = [
+        ["受電地点特定番号", ("10" + digits(random, 20), None)],
+        ["供給地点特定番号", supply(c)],
+    ]
     random.shuffle(numbers)
     plan = (f"{c.plan}（{c.discount}）" if c.discount else c.plan, "plan")
     rows = [[random.choice(CUSTOMER), customer(c)], *numbers, [random.choice(PLAN), plan]]
-    rows += [["検針月日", (f"{day(c.day())}（{'月火水木金土日'[c.day().weekday()]}）", "reading_day")]]
+    rows += [
+        ["検針月日", (f"{day(c.day())}（{'月火水木金土日'[c.day().weekday()]}）", "reading_day")]
+    ]
     y = p.table(60, 290, [360, 770], rows, anchor="lm")
     if c.discount:
         p.places["discount"] = p.places["plan"]
@@ -258,7 +263,11 @@ def letter(c, random):
             p.pen.ellipse((x, y, x + 3, y + 3), p.ink)
         p.write(600, y, text, field)
     history = [
-        [(f"{c.day(-31 * back):%Y/%m}", None), (f"{200 + 17 * back} kWh", None), (yen(7000 + 613 * back), None)]
+        [
+            (f"{c.day(-31 * back):%Y/%m}", None),
+            (f"{200 + 17 * back} kWh", None),
+            (yen(7000 + 613 * back), None),
+        ]
         for back in range(1, 5)
     ]
     p.label(110, 1200, "これまでの実績")
@@ -290,7 +299,11 @@ def gas(c, random):
 
 
 def telephone(c, random):
-    rows = [["料金プラン", "データ定額プラン"], ["ご利用量", "12 GB"], ["ご請求金額", yen(c.amount)]]
+    rows = [
+        ["料金プラン", "データ定額プラン"],
+        ["ご利用量", "12 GB"],
+        ["ご請求金額", yen(c.amount)],
+    ]
     footer = "電気料金もまとめるなら、みほんでんきのご案内をご覧ください"
     return _other_service(c, random, "携帯電話ご利用料金のお知らせ", rows, footer)
 

@@ -35,14 +35,18 @@ class Paper:
             self.places.setdefault(field, []).append((start, y - size / 3, end, y + size / 3))
         places = tuple((edges[i] + edges[i + 1]) / 2 for i in range(len(text)))
         plain = text.translate(NARROW)
-        self.lines.append(Piece(plain, places, left - size / 4, edges[-1] + size / 4, y, size * 1.4))
+        self.lines.append(
+            Piece(plain, places, left - size / 4, edges[-1] + size / 4, y, size * 1.4)
+        )
         return edges[-1]
 
     def label(self, x, y, text, *, size=25, anchor="lm"):
         return self.write(x, y, text, size=size, anchor=anchor, colour=self.form)
 
     def title(self, text):
-        self.write(self.image.width / 2, 70, text, size=42, anchor="mm", colour=self.form, bold=True)
+        self.write(
+            self.image.width / 2, 70, text, size=42, anchor="mm", colour=self.form, bold=True
+        )
 
     def frame(self, left, top, right, bottom):
         self.pen.rectangle((left, top, right, bottom), outline=self.form, width=2)
