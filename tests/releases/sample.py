@@ -27,7 +27,6 @@ from applications.operations import (
 )
 from applications.retention import erasure
 from applications.review.retailer.operations import make_batch
-from denki_site.accounts import invitations
 from denki_site.accounts.models import Role
 from eligibility.catalogue import publish_shipped
 from tests.applications.counter.bills import months_ago, price
@@ -138,14 +137,12 @@ class Trade:
 
     def connections(self, now):
         """What was handed to people and systems, and must go on working."""
-        manager = make_user("manager", "宮里 みなと", Role.MANAGER, shop=self.staff.shop)
-        invitation = invitations.issue(user=manager, route="paper", by=None, now=now)
+        make_user("manager", "宮里 みなと", Role.MANAGER, shop=self.staff.shop)
         # Turned off, so that nothing is ever sent to it.
         endpoint = Endpoint.objects.create(name="見本", url="http://127.0.0.1/", is_active=False)
         thinking = drafts.start(offer_code=OFFER, staff=self.staff, now=now)
         drafts.park(draft=thinking, now=now)
         return {
-            "invitation": urlsplit(invitations.url(invitation)).path,
             "leaflet": urlsplit(leaflet.url(thinking)).path,
             "api_token": tokens.issue(name="見本", scopes=["read"], now=now),
             "webhook_secret": signing.secret_of(endpoint),

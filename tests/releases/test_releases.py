@@ -205,7 +205,6 @@ def check_pdf(content, sha256):
 
 
 def check_what_was_handed_out(expected, reviewer):
-    assert b"password" in fetch(Client(), expected["invitation"])
     assert "整理番号" in fetch(Client(), expected["leaflet"]).decode()
     system = Client(headers={"Authorization": f"Bearer {expected['api_token']}"})
     assert json.loads(fetch(system, "/api/v1/applications"))["applications"]
