@@ -1,7 +1,8 @@
-"""The site's address, keys, database, storage and mail server, as the environment gives them."""
+"""The site's address, keys, database, storage and other services, from the environment."""
 
 import re
 import secrets
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, unquote, urlsplit
@@ -21,6 +22,17 @@ KEEPALIVE = {
     "keepalives_count": 3,
     "tcp_user_timeout": 60_000,
 }
+
+
+@dataclass(frozen=True)
+class OpenIdProvider:
+    issuer: str
+    client_id: str
+    client_secret: str = field(repr=False)
+    seconds: int = 5
+    gives_second_factor: bool = False
+    # With any, the provider's second factor counts only if `amr` or `acr` shows one of these.
+    second_factor_values: tuple[str, ...] = ()
 
 
 def base_url(*, demo: bool) -> SplitResult:
@@ -120,6 +132,28 @@ def smtp() -> dict[str, Any] | None:
         "password": unquote(url.password or ""),
         "scheme": url.scheme,
     }
+
+
+def is_private_channel(url: SplitResult) -> bool:
+    return url.scheme == "https" or (url.scheme == "http" and url.hostname in LOOPBACK)
+
+
+def open_id_provider() -> OpenIdProvider | None:
+    names = ["DENKI_OIDC_ISSUER", "DENKI_OIDC_CLIENT_ID", "DENKI_OIDC_CLIENT_SECRET"]
+    issuer, client_id, client_secret = given = [environment.text(name) for name in names]
+    seconds = environment.number("DENKI_OIDC_SECONDS", 5, most=30)
+    second_factor = environment.flag("DENKI_OIDC_SECOND_FACTOR")
+    values = tuple(environment.text("DENKI_OIDC_SECOND_FACTOR_VALUES").replace(",", " ").split())
+    if not (any(given) or second_factor or values):
+        return None
+    if not all(given):
+        raise WrongSetting(names[given.index("")], "is needed with the other DENKI_OIDC_ settings.")
+    url = environment.url(names[0], "https", "http")
+    if not (url and is_private_channel(url)) or url.query or url.username or len(issuer) > 255:
+        raise WrongSetting(names[0], "must be an https:// URL with no query or password.")
+    if values and not second_factor:
+        raise WrongSetting("DENKI_OIDC_SECOND_FACTOR", "must be 1 if its _VALUES are given.")
+    return OpenIdProvider(issuer, client_id, client_secret, seconds, second_factor, values)
 
 
 def metrics_token() -> str:

@@ -50,6 +50,7 @@ DENKI_LIMITS = {
         "api": 1200,
     }.items()
 }
+DENKI_OIDC = services.open_id_provider()
 DENKI_METRICS_TOKEN = services.metrics_token()
 
 # The site's address decides the rest: plain HTTP is for this machine and for the demo.

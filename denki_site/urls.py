@@ -18,6 +18,7 @@ urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
     path("metrics", metrics.scrape, name="metrics"),
     path("", include("denki_site.accounts.urls")),
+    path("", include("denki_site.accounts.sso.urls")),
     path("tablet/", include("denki_site.accounts.tablet.urls")),
     path("", include("applications.urls")),
     path("", include("applications.counter.urls")),

@@ -10,9 +10,11 @@ from denki_site.accounts import second_factor
 from denki_site.accounts.access import SignedInRequest
 from denki_site.accounts.models import User
 from denki_site.accounts.signing_in import Pending
+from denki_site.accounts.sso.forms import AsksWhoIsHere
 from denki_site.forms import PageForm, submitted
 from denki_site.japanese.text import compact
 
+SHOP_HAS_CLOSED = "所属する店舗が閉店しているため、ログインできません。管理者にご連絡ください。"
 PASSWORD_RULES = (
     "12文字以上にしてください。数字だけのもの、よく使われるもの、ユーザー名に似たものは使えません。"
 )
@@ -35,7 +37,7 @@ class SignInForm(PageForm):
         super().__init__(submitted(request))
         self.request = request
         self.fields["username"].widget.attrs |= {
-            "autofocus": not self.is_bound,
+            "autofocus": not (self.is_bound or settings.DENKI_OIDC),
             "autocorrect": "off",
             "spellcheck": "false",
         }
@@ -49,9 +51,7 @@ class SignInForm(PageForm):
                 "ユーザー名かパスワードが違います。大文字と小文字も確かめて、もう一度入力してください。"
             )
         if user.shop_has_closed:
-            raise forms.ValidationError(
-                "所属する店舗が閉店しているため、ログインできません。管理者にご連絡ください。"
-            )
+            raise forms.ValidationError(SHOP_HAS_CLOSED)
         self.user = user
 
 
@@ -120,7 +120,7 @@ class EnrolForm(CodeForm):
             self.add_error("code", self.wrong)
 
 
-class ConfirmPasswordForm(PageForm):
+class ConfirmPasswordForm(AsksWhoIsHere):
     """Wrong guesses count towards the lock-out, as they do at sign-in."""
 
     password = password_field("今のパスワード", "current-password")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
@@ -39,6 +40,14 @@ def in_users(now: datetime) -> Iterator[Item]:
         yield (
             "管理者が1人だけです。ログインできなくなったときに備えて、もう1人登録してください。",
             add,
+        )
+    if (
+        settings.DENKI_OIDC
+        and not active.filter(~invitations.HAS_NO_PASSWORD, role=Role.ADMIN).exists()
+    ):
+        yield (
+            "パスワードを持つ管理者がいません。会社のログイン画面の障害に備えて、管理者を招待してください。",
+            reverse("admin:accounts_user_changelist", query={"role__exact": Role.ADMIN}),
         )
     if count := User.objects.filter(invitations.needed(now=now)).count():
         url = reverse("admin:accounts_user_changelist", query={"invitation": "needed"})

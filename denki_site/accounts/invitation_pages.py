@@ -18,6 +18,8 @@ from denki_site.accounts import invitations, people, signing_in
 from denki_site.accounts.access import SignedInRequest, inviters_only
 from denki_site.accounts.forms import InvitationCodeForm, NewPasswordForm
 from denki_site.accounts.models import Invitation
+from denki_site.accounts.sso import leaving
+from denki_site.accounts.sso.errands import Errand, Purpose
 from denki_site.forms import submitted
 
 SHEETS_A_PAGE = 100
@@ -90,6 +92,9 @@ def accept(request: HttpRequest, code: str) -> HttpResponse:
     now, form = timezone.now(), NewPasswordForm(submitted(request))
     if invitation := invitations.find(code, now=now):
         form.user = invitation.user
+        if form.user.may_go_without_password and leaving.is_asked_for(request):
+            errand = Errand(Purpose.ACCEPT_INVITATION, "/", invitation.code_digest)
+            return leaving.to_provider(request, errand, back=request.path)
         if not form.is_valid():
             return render(request, "accounts/invitation.html", {"form": form})
         password = form.cleaned_data["new_password"]

@@ -14,6 +14,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.timezone import localdate, make_aware
 
 from denki_site.accounts.models import Invitation, User
+from denki_site.accounts.sso import identities
 from denki_site.japanese.text import compact
 
 CODE_LENGTH = 20
@@ -54,6 +55,12 @@ def find(typed: str, *, now: datetime) -> Invitation | None:
     return found if found and works(found, now=now) else None
 
 
+def code_by_digest(digest: str) -> str:
+    """Empty if that invitation is gone, or no longer has the same code."""
+    found = Invitation.objects.filter(code_digest=digest).first()
+    return code(found) if found and _digest(code(found)) == digest else ""
+
+
 def outstanding(*, now: datetime) -> Q:
     """Users who hold an invitation, or soon will."""
     routes = [route for route in Invitation.Route if route != Invitation.Route.FAILED]
@@ -62,7 +69,8 @@ def outstanding(*, now: datetime) -> Q:
 
 def needed(*, now: datetime) -> Q:
     """Users who should be able to sign in and have no way to."""
-    return Q(is_active=True, shop__closed_at=None) & HAS_NO_PASSWORD & ~outstanding(now=now)
+    has_no_way = HAS_NO_PASSWORD & ~identities.are_linked() & ~outstanding(now=now)
+    return Q(is_active=True, shop__closed_at=None) & has_no_way
 
 
 def issue(*, user: User, route: Invitation.Route, by: User | None, now: datetime) -> Invitation:
@@ -89,8 +97,8 @@ def cancel(*, user: User) -> None:
 
 
 @transaction.atomic
-def accept(*, typed: str, password: str, now: datetime) -> User | None:
-    """None if the invitation has been used, replaced or cancelled meanwhile."""
+def accept(*, typed: str, password: str | None, now: datetime) -> User | None:
+    """Replace every earlier way in. None if the invitation was used or cancelled meanwhile."""
     if seen := find(typed, now=now):
         _lock(seen.user_id)
     if (invitation := find(typed, now=now)) is None:
@@ -100,6 +108,7 @@ def accept(*, typed: str, password: str, now: datetime) -> User | None:
     user.must_change_password, user.pin, user.unlock_failures = False, "", 0
     user.save(update_fields=["password", "must_change_password", "pin", "unlock_failures"])
     invitation.delete()
+    identities.unlink(user=user)
     user.sign_ins.all().delete()
     # A remembered tablet would let whoever holds the code in without the second factor.
     user.tablet_trusts.all().delete()

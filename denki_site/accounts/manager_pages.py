@@ -31,7 +31,7 @@ def staff(request: SignedInRequest) -> HttpResponse:
             people.log([newcomer], "店長が追加しました。", by=request.user, flag=ADDITION)
             invited = people.invite([newcomer], by_mail=True, by=request.user, now=now)
             return after_inviting(request, invited, back=reverse("shop_staff"))
-    listed = people.in_the_care_of(request.user).select_related("shop", "invitation")
+    listed = people.in_the_care_of(request.user).select_related("shop", "invitation", "identity")
     rows = [
         (each, people.standing(each, now=now)) for each in listed.order_by("-is_active", "username")
     ]

@@ -17,6 +17,8 @@ OPEN_WITH_A_TEMPORARY_PASSWORD = {
     "logout",
     "password_change",
     "recovery_codes",
+    "sso:callback",
+    "sso:start",
     "tablet:in_use",
     "tablet:lock",
     "tablet:unlock",

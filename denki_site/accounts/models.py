@@ -1,5 +1,6 @@
 from typing import Any, ClassVar
 
+from django.conf import settings
 from django.contrib.auth import models as auth
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.base_session import AbstractBaseSession
@@ -139,6 +140,11 @@ class User(auth.AbstractUser):
         return self.role == Role.MANAGER
 
     @property
+    def may_go_without_password(self) -> bool:
+        """An administrator needs one, to get in while the provider is down."""
+        return bool(settings.DENKI_OIDC) and self.role != Role.ADMIN
+
+    @property
     def shop_has_closed(self) -> bool:
         return bool(self.role in SHOP_ROLES and self.shop and self.shop.closed_at)
 
@@ -163,6 +169,28 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return str(self.user)
+
+
+class Identity(models.Model):
+    """A user's account at the company's OpenID provider."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="identity")
+    issuer = models.CharField(max_length=255)
+    subject = models.CharField(max_length=255)
+    # The address that the provider gave when it was linked, for people to recognise it by.
+    label = models.CharField(max_length=255, blank=True)
+    linked_at = models.DateTimeField()
+    # Linked by an invitation, and the user's own authenticator has yet to vouch for it.
+    owes_code = models.BooleanField(default=False)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_user_an_account")
+        ]
+
+    def __str__(self) -> str:
+        return self.label or self.subject
 
 
 class Authenticator(TOTPDevice):  # type: ignore[misc]

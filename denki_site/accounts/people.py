@@ -11,8 +11,10 @@ from django.utils.timezone import localtime
 
 from denki_site.accounts import invitations, tasks
 from denki_site.accounts.models import Invitation, Role, User
+from denki_site.accounts.sso import identities
 
 ACCESS_FIELDS = ["role", "shop", "is_active"]
+UNLINKED = "会社のアカウントとの連携を解除しました。"
 
 
 def in_the_care_of(user: User) -> QuerySet[User]:
@@ -83,6 +85,6 @@ def standing(user: User, *, now: datetime) -> str:
             return invitation.get_route_display()
         last_day = localtime(invitation.expires_at)
         return f"{invitation.get_route_display()}（{last_day.month}/{last_day.day}まで）"
-    if user.has_usable_password():
+    if user.has_usable_password() or identities.of(user):
         return "利用中"
     return "招待の期限切れ" if invitation else "招待していません"

@@ -1,4 +1,4 @@
-"""The way from a right password to a sign-in.
+"""The way from a right password, or the provider's word, to a sign-in.
 
 Nobody is signed in until the second factor is given too, so no view has to ask about it.
 """
@@ -16,7 +16,8 @@ from django.utils.crypto import constant_time_compare
 from django_otp.util import random_hex
 
 from denki_site.accounts import authenticator_keys, remembered, sessions, time_outs
-from denki_site.accounts.models import RememberedTablet, User
+from denki_site.accounts.models import Identity, RememberedTablet, User
+from denki_site.accounts.sso import errands
 from denki_site.accounts.tablet import pins
 
 logger = logging.getLogger(__name__)
@@ -35,16 +36,25 @@ class Pending:
     destination: str
     # For a user with no app yet. Someone who had the password earlier was shown another.
     new_key: str
+    identity: Identity | None = None
 
 
 def go_on(
-    request: HttpRequest, user: User, *, destination: str, now: datetime
+    request: HttpRequest,
+    user: User,
+    *,
+    destination: str,
+    now: datetime,
+    identity: Identity | None = None,
+    has_second_factor: bool = False,
 ) -> HttpResponseRedirect:
-    """From a right password: to the page that asks for the code, or straight in."""
-    if needs_code(request, user, now=now):
-        await_code(request, user, destination=destination, now=now)
+    """To the page that asks for the code, or straight in."""
+    if not has_second_factor and needs_code(request, user, now=now):
+        await_code(request, user, destination=destination, now=now, identity=identity)
         return HttpResponseRedirect(reverse("second_factor"))
-    return complete(request, user, destination=destination, now=now, gave_code=False)
+    return complete(
+        request, user, destination=destination, now=now, gave_code=False, identity=identity
+    )
 
 
 def needs_code(request: HttpRequest, user: User, *, now: datetime) -> bool:
@@ -54,11 +64,19 @@ def needs_code(request: HttpRequest, user: User, *, now: datetime) -> bool:
     return not (tablet and remembered.trusts(tablet, user, now=now))
 
 
-def await_code(request: HttpRequest, user: User, *, destination: str, now: datetime) -> None:
+def await_code(
+    request: HttpRequest,
+    user: User,
+    *,
+    destination: str,
+    now: datetime,
+    identity: Identity | None = None,
+) -> None:
     logout(request)
     request.session[PENDING] = {
         "user": user.pk,
         "password": user.get_session_auth_hash(),
+        "identity": identity and identity.pk,
         "until": (now + PENDING_FOR).timestamp(),
         "destination": destination,
         "new_key": authenticator_keys.encrypt(random_hex(20), user_id=user.pk),
@@ -72,8 +90,13 @@ def pending(request: HttpRequest, *, now: datetime) -> Pending | None:
     user = User.objects.filter(pk=kept["user"], is_active=True).first()
     if not (user and constant_time_compare(user.get_session_auth_hash(), kept["password"])):
         return None
+    identity = None
+    if kept.get("identity") and not (
+        identity := Identity.objects.filter(pk=kept["identity"]).first()
+    ):
+        return None
     new_key = authenticator_keys.decrypt(kept["new_key"], user_id=user.pk)
-    return Pending(user, kept["destination"], new_key)
+    return Pending(user, kept["destination"], new_key, identity)
 
 
 def complete(
@@ -84,10 +107,16 @@ def complete(
     now: datetime,
     gave_code: bool,
     remember_as: str | None = None,
+    identity: Identity | None = None,
 ) -> HttpResponseRedirect:
     request.session.flush()
     login(request, user, backend=BACKEND)
     pins.forgive_failures(user)
+    if identity:
+        logger.info("User %s came by single sign-on", user.pk)
+        errands.note_confirmed(request, now=now)
+        if gave_code:
+            Identity.objects.filter(pk=identity.pk).update(owes_code=False)
     response = HttpResponseRedirect(destination)
     token = request.COOKIES.get(_cookie_name(), "")
     if remember_as is not None:

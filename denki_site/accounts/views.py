@@ -14,6 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from denki_site.accounts import forms, invitations, second_factor, signing_in
 from denki_site.accounts.access import SignedInRequest, signed_in
+from denki_site.accounts.sso import errands
 from denki_site.network import local_path
 
 FRESH_CODES = "fresh_recovery_codes"
@@ -41,7 +42,7 @@ def give_code(request: HttpRequest) -> HttpResponse:
     if pending is None:
         if request.user.is_authenticated:
             return redirect("/")
-        messages.info(request, "ユーザー名とパスワードから、もう一度入力してください。")
+        messages.info(request, "はじめから、もう一度ログインしてください。")
         return redirect("login")
     if not second_factor.is_enrolled(pending.user):
         return _enrol(request, pending)
@@ -86,6 +87,7 @@ def _complete(request: HttpRequest, form: forms.CodeForm, destination: str) -> H
         now=timezone.now(),
         gave_code=True,
         remember_as=form.remember_as,
+        identity=form.pending.identity,
     )
 
 
@@ -97,7 +99,9 @@ def recovery_codes(request: SignedInRequest) -> HttpResponse:
         context = {"codes": grouped, "next": _destination(request)}
         return render(request, "accounts/recovery_codes.html", context)
     form = forms.ConfirmPasswordForm(request)
+    form.accept_provider(request)
     if form.is_valid():
+        errands.forget(request)
         request.session[FRESH_CODES] = second_factor.renew_recovery_codes(user=request.user)
         return redirect("recovery_codes")
     left = request.user.recovery_codes.count()

@@ -28,12 +28,17 @@ CONSENT = _names(
     "counter",
     "consent consent_step consent_save unsigned_pdf signed_copy hand_back receipt receipt_pdf",
 )
-AROUND_THE_CONSENT = ["healthz", "logout", *_names("tablet", "take_back lock unlock in_use")]
+AROUND_THE_CONSENT = [
+    "healthz",
+    "logout",
+    "sso:callback",
+    *_names("tablet", "take_back lock unlock in_use"),
+]
 
 ROUTES = {
     Audience.PUBLIC: [
         *("healthz", "login", "second_factor", "invitation", "invitation_code"),
-        "counter:leaflet",
+        *("counter:leaflet", "sso:start", "sso:callback"),
         *_names("documents", "copy copy_pdf"),
     ],
     Audience.TOKENS: ["metrics"],
@@ -41,7 +46,13 @@ ROUTES = {
     Audience.ANY_MANAGER: ["shop_staff", *_names("shop_dashboard", "page tables")],
     Audience.INVITERS: ["invitation_sheets"],
     Audience.ADMINISTRATORS: _names("closing", "shop undo"),
-    Audience.SIGNED_IN: ["logout", "password_change", "recovery_codes", "counter:home"],
+    Audience.SIGNED_IN: [
+        "logout",
+        "password_change",
+        "recovery_codes",
+        "counter:home",
+        *_names("sso", "account confirm"),
+    ],
     Audience.ANY_SHOP: [
         *_names("tablet", "take_back lock unlock in_use set_pin"),
         *_names("counter", "start find addresses estimate"),

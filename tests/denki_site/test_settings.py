@@ -63,6 +63,17 @@ def test_by_default_only_this_machine_is_served_and_the_keys_are_private(read, t
     assert os.name != "posix" or (tmp_path / "keys/secret").stat().st_mode & 0o077 == 0
 
 
+def test_single_sign_on_needs_all_its_settings_and_tls(read):
+    assert read()["DENKI_OIDC"] is None
+    with pytest.raises(environment.WrongSetting, match=r"^DENKI_OIDC_ISSUER is needed"):
+        read(DENKI_OIDC_CLIENT_ID="denki", DENKI_OIDC_CLIENT_SECRET="hunter2")
+    with pytest.raises(environment.WrongSetting, match=r"^DENKI_OIDC_ISSUER must be an https"):
+        read(DENKI_OIDC_ISSUER="http://id.example.jp")
+    provider = read(DENKI_OIDC_ISSUER="https://id.example.jp/")["DENKI_OIDC"]
+    assert (provider.issuer, provider.gives_second_factor) == ("https://id.example.jp/", False)
+    assert "hunter2" not in repr(provider)
+
+
 def test_a_public_site_cannot_be_debugged(read):
     with pytest.raises(environment.WrongSetting, match="DENKI_DEBUG"):
         read(DENKI_BASE_URL=SITE, DENKI_DEBUG="1")

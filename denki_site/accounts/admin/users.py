@@ -3,6 +3,7 @@ from typing import Any
 
 from axes.utils import reset as lift_lock_out
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth import password_validation
 from django.db.models import Exists, OuterRef, QuerySet
@@ -20,6 +21,7 @@ from denki_site.accounts.imports.users import UserImporter
 from denki_site.accounts.invitation_pages import after_inviting
 from denki_site.accounts.models import Authenticator, Shop, User
 from denki_site.accounts.people import ACCESS_FIELDS
+from denki_site.accounts.sso import identities
 from denki_site.forms import Buttons, PageForm
 
 
@@ -96,7 +98,7 @@ class UserAdmin(ImportingAdmin[User]):
         "last_login",
     ]
     list_filter = ["role", "is_active", InvitationFilter]
-    list_select_related = ["shop", "invitation"]
+    list_select_related = ["shop", "invitation", "identity"]
     search_fields = ["username", "display_name", "shop__name", "shop__dealer_code"]
     autocomplete_fields = ["shop"]
     ordering = ["username"]
@@ -108,6 +110,7 @@ class UserAdmin(ImportingAdmin[User]):
         "unlock",
         "reset_second_factor",
         "reset_pin",
+        "unlink",
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
@@ -124,7 +127,33 @@ class UserAdmin(ImportingAdmin[User]):
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
         """No administrator can disable or demote themselves, so one always remains."""
-        return ["role", "is_active"] if obj == request.user else []
+        return ["company_account", *(["role", "is_active"] if obj == request.user else [])]
+
+    def get_fields(self, request: HttpRequest, obj: User | None = None) -> Any:
+        fields = super().get_fields(request, obj)
+        return [*fields, "company_account"] if hasattr(obj, "identity") else fields
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        columns = super().get_list_display(request)
+        return [*columns, "is_linked"] if settings.DENKI_OIDC else columns
+
+    def get_actions(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        actions = super().get_actions(request, *args, **kwargs)
+        if not settings.DENKI_OIDC:
+            actions.pop("unlink", None)
+        return actions
+
+    @admin.display(description="連携", boolean=True)
+    def is_linked(self, user: User) -> bool:
+        return identities.of(user) is not None
+
+    @admin.display(description="会社のアカウント")
+    def company_account(self, user: User) -> str:
+        linked = user.identity
+        return (
+            f"{linked}（{timezone.localtime(linked.linked_at):%Y/%m/%d %H:%M} に連携）\n"
+            f"発行元：{linked.issuer}\n識別子：{linked.subject}"
+        )
 
     def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
         return False
@@ -142,6 +171,8 @@ class UserAdmin(ImportingAdmin[User]):
             obj.set_unusable_password()
         obj.disabled_by_shop = False
         obj.save()
+        if password:
+            identities.unlink(user=obj)  # Whoever had the old password may have linked their own.
         changed = set(form.changed_data)
         if password or (obj != request.user and changed & set(ACCESS_FIELDS)):
             people.end_access(user=obj)
@@ -218,6 +249,18 @@ class UserAdmin(ImportingAdmin[User]):
     def reset_pin(self, request: HttpRequest, users: QuerySet[User]) -> None:
         done = "暗証番号をリセットしました。"
         self._apply(request, users, lambda user: people.reset_pin(user=user), done)
+
+    @admin.action(description="会社のアカウントとの連携を解除する")
+    def unlink(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        linked = users.exclude(identity=None)
+        if linked.filter(invitations.HAS_NO_PASSWORD, pk=request.user.pk).exists():
+            words = "ご自分の連携は、ログインできなくなるため解除していません。"
+            self.message_user(request, words, messages.WARNING)
+            linked = linked.exclude(pk=request.user.pk)
+        if count := linked.filter(invitations.HAS_NO_PASSWORD).count():
+            words = f"{count:,}人はパスワードがないため、招待するまでログインできません。"
+            self.message_user(request, words, messages.WARNING)
+        self._apply(request, linked, lambda user: identities.unlink(user=user), people.UNLINKED)
 
     def _apply(
         self,

@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 
 from denki_site.accounts.models import User
+from denki_site.accounts.sso.forms import AsksWhoIsHere
 from denki_site.accounts.tablet import pins
-from denki_site.forms import PageForm
 
 PIN_INPUT = {"inputmode": "numeric", "autocomplete": "off", "class": "short"}
 
@@ -24,7 +24,7 @@ def password_field(label: str) -> forms.CharField:
     return forms.CharField(label=label, strip=False, max_length=1024, widget=widget)
 
 
-class UnlockForm(PageForm):
+class UnlockForm(AsksWhoIsHere):
     """Asks for the PIN, or for the password where the PIN is unset, spent or not wanted."""
 
     def __init__(self, *args: Any, user: User, by_password: bool, **kwargs: Any) -> None:
@@ -51,7 +51,7 @@ class UnlockForm(PageForm):
             self.add_error("pin", f"暗証番号が違います。あと{left}回入力できます。")
 
 
-class SetPinForm(PageForm):
+class SetPinForm(AsksWhoIsHere):
     pin = PinField(
         label="新しい暗証番号",
         help_text="4〜8桁の数字です。お客さまからタブレットを受け取るときに使います。",

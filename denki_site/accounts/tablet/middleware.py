@@ -10,7 +10,8 @@ from django.utils.deprecation import MiddlewareMixin
 
 from denki_site.accounts.tablet import state, turns
 
-ALWAYS_OPEN = {"logout", "healthz", "tablet:lock", "tablet:unlock"}
+# Locking and handing over cancel any errand but those that end them, so the callback does no more.
+ALWAYS_OPEN = {"logout", "healthz", "sso:callback", "tablet:lock", "tablet:unlock"}
 OPEN_TO_THE_CUSTOMER = {"tablet:take_back", "tablet:in_use"}
 # Saving shows nothing, and typing held back by a dropped connection must outlive the lock.
 OPEN_WHILE_LOCKED = {"counter:save", "counter:consent_save"}

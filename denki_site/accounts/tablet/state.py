@@ -6,6 +6,8 @@ from django.conf import settings
 from django.dispatch import Signal
 from django.http import HttpRequest
 
+from denki_site.accounts.sso import errands
+
 HANDED_OVER = "tablet_handed_over"
 LOCKED = "tablet_locked"
 LAST_USED = "tablet_last_used"
@@ -22,6 +24,7 @@ taken_back = Signal()
 
 def hand_over(request: HttpRequest, *, confine_to: str, take_back_to: str, name: str = "") -> None:
     """Confine this sign-in to the URLs under `confine_to`, which must itself be a page."""
+    errands.forget(request)
     request.session[HANDED_OVER] = {
         "confine_to": confine_to,
         "take_back_to": take_back_to,
@@ -48,10 +51,13 @@ def take_back(request: HttpRequest) -> str:
 
 
 def lock(request: HttpRequest) -> None:
+    if not is_locked(request):
+        errands.forget_but_for_the_tablet(request)
     request.session[LOCKED] = True
 
 
 def unlock(request: HttpRequest, *, now: datetime) -> None:
+    errands.forget(request)
     request.session.pop(LOCKED, None)
     request.session[LAST_USED] = int(now.timestamp())
 

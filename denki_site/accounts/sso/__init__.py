@@ -1,0 +1,1 @@
+"""Signing in with a company's own accounts, by OpenID Connect."""
