@@ -1,4 +1,4 @@
-"""schemathesis against the application in this process. API_EXAMPLES=500 makes it a long run."""
+"""schemathesis against the application in this process. API_EXAMPLES=40 makes it a long run."""
 
 import os
 from collections import Counter
