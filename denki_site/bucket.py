@@ -37,6 +37,16 @@ class BucketStorage(S3Storage):  # type: ignore[misc]
             self._probe_written_at = None
             raise
 
+    def entries(self, folder: str) -> Iterator[tuple[str, bool]]:
+        """Each name in a folder and whether it is a folder, fetched a page at a time."""
+        prefix = self._normalize_name(clean_name(folder))
+        pages = self.connection.meta.client.get_paginator("list_objects_v2")
+        for page in pages.paginate(Bucket=self.bucket_name, Delimiter="/", Prefix=prefix):
+            for each in page.get("Contents", ()):
+                yield each["Key"].removeprefix(prefix), False
+            for each in page.get("CommonPrefixes", ()):
+                yield each["Prefix"].removeprefix(prefix).removesuffix("/"), True
+
     def exists(self, name: str) -> bool:
         with self._calling():
             return bool(super().exists(name))

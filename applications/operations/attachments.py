@@ -34,9 +34,9 @@ def attach(
         sha256=sha256,
         taken_at=now,
     )
-    attachment.path = default_storage.save(
-        f"{FOLDER}/{attachment.id}.{photograph.extension}", ContentFile(photograph.content)
-    )
+    # Spread over 256 folders, since a disk's folder holds only so many names.
+    path = f"{FOLDER}/{attachment.id.hex[:2]}/{attachment.id}.{photograph.extension}"
+    attachment.path = default_storage.save(path, ContentFile(photograph.content))
     attachment.save()
     return attachment
 

@@ -95,3 +95,15 @@ def test_a_stalled_bucket_is_tried_twice_and_then_holds_only_one_thread(
 
         service.answering.set()
         assert waiting.result().read() == default_storage.open(name).read() == b"%PDF"
+
+
+def test_a_folder_is_listed_a_page_at_a_time(service):
+    def two_a_page(params, **_):
+        params["MaxKeys"] = 2
+
+    names = {f"photographs/{name}.jpg" for name in ("a", "b", "c", "0f/d", "0f/e", "ff/f")}
+    for name in (*names, "documents/ab/g.pdf"):
+        default_storage.save(name, ContentFile(b"x"))
+    events = default_storage.connection.meta.client.meta.events
+    events.register("provide-client-params.s3.ListObjectsV2", two_a_page)
+    assert sorted(stored_names("photographs/")) == sorted(names)
