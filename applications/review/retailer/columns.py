@@ -1,12 +1,12 @@
 """The layout applied: the headings of an export, and an application's cells under them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from applications.models import Application
 from applications.particulars import Particular, catalogue
-from applications.review.retailer.facts import FACTS
+from applications.review.retailer.facts import FACTS, LOOKED_UP, Reader
 from applications.review.retailer.layout import ExportColumn, load_layout
 from eligibility.edition import Edition
 from eligibility.edition.questions import RESERVED_KEYS
@@ -30,23 +30,35 @@ class Columns:
         return [*(column.answer for column in self.named), *(key for key, _ in self.offer_answers)]
 
     def cells(self, application: Application) -> list[str]:
-        particulars = catalogue(application.terms)
-        answer = partial(_answer, application, particulars)
+        return self.rows([application])[0]
+
+    def rows(self, applications: Sequence[Application]) -> list[list[str]]:
+        """Each one's cells, with as many queries for a few hundred as for one."""
+        facts = {c.fact: self._fact(c.fact, applications) for c in self.named if c.fact}
+        editions = {each.edition_id for each in applications}
+        readers = {digest: self._readers(load_edition(digest), facts) for digest in editions}
+        return [[read(each) for read in readers[each.edition_id]] for each in applications]
+
+    def _readers(self, edition: Edition, facts: Mapping[str, Reader]) -> list[Reader]:
+        particulars = catalogue(edition)
         named = [
-            answer(column.answer, stored=column.stored)
-            if column.answer
-            else self._fact(application, column)
+            facts[column.fact]
+            if column.fact
+            else partial(_answer, particulars, column.answer or "", column.stored)
             for column in self.named
         ]
         return named + [
-            answer(key) if key in particulars and particulars[key].label == label else ""
+            partial(_answer, particulars, key, False)
+            if key in particulars and particulars[key].label == label
+            else FACTS["blank"]
             for key, label in self.offer_answers
         ]
 
-    def _fact(self, application: Application, column: ExportColumn) -> str:
-        if column.fact in FACTS:
-            return FACTS[column.fact](application)
-        return str(self.batch or "")
+    def _fact(self, fact: str, applications: Sequence[Application]) -> Reader:
+        if fact in LOOKED_UP:
+            found = LOOKED_UP[fact](applications)
+            return lambda application: found.get(application.pk, "")
+        return FACTS.get(fact) or (lambda _: str(self.batch or ""))
 
 
 def published_editions() -> list[Edition]:
@@ -86,11 +98,7 @@ def _offer_answers(
 
 
 def _answer(
-    application: Application,
-    particulars: Mapping[str, Particular],
-    key: str,
-    *,
-    stored: bool = False,
+    particulars: Mapping[str, Particular], key: str, stored: bool, application: Application
 ) -> str:
     value = application.answers.get(key)
     if value is None:

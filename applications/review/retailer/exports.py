@@ -50,7 +50,11 @@ def export_list(
     offers = set(applications.order_by().values_list("offer", flat=True).distinct())
     columns = columns_for(each for each in published_editions() if each.offer in offers)
     ordered = applications.select_related("shop", "first_shop").order_by("submitted_at", "pk")
-    records = ((a.pk, a.number, columns.cells(a)) for a in ordered.iterator(CHUNK))
+    records = (
+        (each.pk, each.number, cells)
+        for chunk in chunks(ordered.iterator(CHUNK))
+        for each, cells in zip(chunk, columns.rows(chunk), strict=True)
+    )
     return _export(file, format, columns.headings, records, by=by, now=now)
 
 
