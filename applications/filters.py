@@ -1,13 +1,14 @@
 """Narrowing a list of applications. Nothing here is personal, so it all may stand in a URL."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
 from django.db import connection
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.forms.utils import flatatt
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
@@ -16,13 +17,16 @@ from django.utils.timezone import make_aware
 from applications import lifecycle
 from applications.fields import JapaneseDateField
 from applications.models import Application, Flag, Status
+from applications.models.application import flag_mark
 from applications.queries import SHOP_FLAG
 from denki_site.accounts.models import Shop
 from denki_site.forms import PageForm
+from denki_site.japanese.text import search_key
 from eligibility.models import Offer
 from eligibility.schedule import YEARS
 
 EVERY = "すべて"
+MOST_OPTIONS = 200
 ANY_FLAG, NO_FLAG = "any", "none"
 _MAY_BE_FLAGGED = [status for status in Status if status not in lifecycle.RELEASED]
 
@@ -73,14 +77,56 @@ class DayField(JapaneseDateField):
 
 
 class ShopSelect(forms.Select):
-    """Django's own renders two templates an option, which a chain of 2,000 shops would feel."""
+    """A list of the shops or, where they are too many to scroll through, a box for a name.
+
+    The box is sent as `typed_name`, beside the key of the shop that it showed.
+    """
+
+    typed = ""
+    # What the typed name matched, if that is several shops.
+    matches: Sequence[tuple[int, str]] = ()
+
+    @staticmethod
+    def typed_name(name: str) -> str:
+        return f"{name}_named"
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        shops = [("", EVERY), *Shop.objects.values_list("pk", "name")]
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        if not self.matches and Shop.objects.order_by()[MOST_OPTIONS:].exists():
+            shown = _shop_of(value)
+            return format_html(
+                '<input type="hidden" name="{}" value="{}">'
+                '<input type="search" name="{}" value="{}" placeholder="店舗名・コード"{}>',
+                *(name, shown.pk if shown else ""),
+                *(self.typed_name(name), shown.name if shown else self.typed, attributes),
+            )
+        # Django's own select renders two templates an option.
+        shops = [("", EVERY), *(self.matches or Shop.objects.values_list("pk", "name"))]
         rows = ((pk, " selected" if str(pk) == str(value) else "", label) for pk, label in shops)
         options = format_html_join("", '<option value="{}"{}>{}</option>', rows)
-        attributes = flatatt(self.build_attrs(self.attrs, attrs))
         return format_html('<select name="{}"{}>{}</select>', name, attributes, options)
+
+
+def _shop_of(key: Any) -> Shop | None:
+    return Shop.objects.filter(pk=key).first() if re.fullmatch(r"[0-9]{1,18}", str(key)) else None
+
+
+def _shops_named(typed: str) -> list[tuple[int, str]]:
+    """By dealer code or whole name, or else by a part of the name, however it is written."""
+    key = search_key(typed)
+    shops = [
+        (pk, f"{name}（{code}）", search_key(code), search_key(name))
+        for pk, name, code in (Shop.objects.values_list("pk", "name", "dealer_code") if key else ())
+    ]
+    exact = [(pk, label) for pk, label, *keys in shops if key in keys]
+    return exact or [(pk, label) for pk, label, _, name in shops if key in name]
+
+
+def _ask_which_shop(found: int) -> str:
+    if not found:
+        return "店舗が見つかりません。店舗名の一部か、販売店コードを入力してください。"
+    advice = "一覧から選んで" if found <= MOST_OPTIONS else "店舗名をもう少し詳しく入力して"
+    return f"当てはまる店舗が{found:,}件あります。{advice}ください。"
 
 
 class ShopAndPeriod(PageForm):
@@ -89,6 +135,28 @@ class ShopAndPeriod(PageForm):
     )
     date_from = DayField(label="この日から", required=False)
     date_to = DayField(label="この日まで", required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if (typed := self.data.get(ShopSelect.typed_name("shop"))) is not None:
+            self._look_up_shop(typed.strip())
+
+    def _look_up_shop(self, typed: str) -> None:
+        shown = _shop_of(self.data.get("shop"))
+        if shown and shown.name == typed:
+            return
+        found, data = _shops_named(typed), dict(self.data.items())
+        self.data = data | {"shop": str(found[0][0]) if len(found) == 1 else ""}
+        if len(found) != 1:
+            widget = self.fields["shop"].widget
+            widget.typed, widget.matches = typed, found if len(found) <= MOST_OPTIONS else ()
+            self._shops_found = len(found)
+
+    def clean_shop(self) -> Shop | None:
+        if self.fields["shop"].widget.typed:
+            raise forms.ValidationError(_ask_which_shop(self._shops_found))
+        shop: Shop | None = self.cleaned_data["shop"]
+        return shop
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to")
@@ -136,11 +204,17 @@ class QueueFilter(ShopAndPeriod):
         if "date_to" in chosen:
             applications = applications.filter(submitted_at__lt=end_of(chosen["date_to"]))
         if code := chosen.get("flag"):
-            flags = Flag.objects.filter(application=OuterRef("pk"), cleared_at=None)
-            flagged = Exists(flags if code in (ANY_FLAG, NO_FLAG) else flags.filter(code=code))
-            if code == NO_FLAG:
-                return applications.filter(~flagged)
-            if code == SHOP_FLAG:
-                return applications.filter(flagged)
-            return applications.filter(flagged, status__in=_MAY_BE_FLAGGED)
+            return _by_flag(applications, code)
         return applications
+
+
+def _by_flag(applications: QuerySet[Application], code: str) -> QuerySet[Application]:
+    if code == NO_FLAG:
+        return applications.filter(flag_codes="")
+    flagged = applications.exclude(flag_codes="")
+    if code == SHOP_FLAG:
+        # So few are open that it is quicker to start from them.
+        words = Flag.objects.filter(code=code, cleared_at=None)
+        return flagged.filter(pk__in=words.values("application"))
+    flagged = flagged.filter(status__in=_MAY_BE_FLAGGED)
+    return flagged if code == ANY_FLAG else flagged.filter(flag_codes__contains=flag_mark(code))

@@ -48,6 +48,7 @@ def wrong_in_application(record: Record) -> Iterator[str]:
         "start_date": result and _day(result.facts.get("start_date")),
         "legal_hold": bool(hold and hold.kind == EventKind.HOLD_SET),
         "erased_at": erased and erased.at,
+        "flag_codes": record.flag_codes,
     }
     is_live = not erased and status not in lifecycle.ENDED
     # Once supply has started, the next application at that point ends it, with no event.

@@ -8,6 +8,7 @@ from django.utils.timezone import localdate
 
 from applications.documents.models import Document
 from applications.models import Application, Attachment, Consent, Event, EventPayload
+from applications.models.application import marks_of_open_flags
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Record:
     consents: dict[int, Consent]
     documents: dict[int, Document]
     attachments: dict[str, Attachment]
+    flag_codes: str = ""
     today: date = field(default_factory=localdate)
 
     def of_kind(self, *kinds: str) -> list[Event]:
@@ -49,4 +51,5 @@ def read_record(pk: int) -> Record:
         consents={each.pk: each for each in application.consents.order_by("pk")},
         documents={each.pk: each for each in application.documents.all()},
         attachments={str(each.pk): each for each in application.attachments.all()},
+        flag_codes=marks_of_open_flags(pk),
     )

@@ -2,6 +2,8 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.db.models.signals import post_delete, post_save
+from django.dispatch import receiver
 
 from applications import numbers
 from applications.models.columns import BytewiseCharField
@@ -38,6 +40,19 @@ def copied_columns(answers: dict[str, Any]) -> dict[str, str]:
         "customer_key": search_key(answers.get("customer_number", "")),
         "supply_point": answers.get("supply_point", ""),
     }
+
+
+def flag_mark(code: str) -> str:
+    """Closed at both ends, so that no code is found inside another."""
+    return f"[{code}]"
+
+
+def marks_of_open_flags(application_id: int) -> str:
+    flags = Flag.objects.filter(application=application_id, cleared_at=None)
+    return "".join(map(flag_mark, sorted(flags.values_list("code", flat=True))))
+
+
+_IN_PROGRESS = models.Q(status__in=["submitted", "returned", "approved", "switch_requested"])
 
 
 class Application(models.Model):
@@ -85,6 +100,8 @@ class Application(models.Model):
     # Backwards, so that the end of a number is a prefix.
     reversed_phone = BytewiseCharField(max_length=20, blank=True, db_default="")
     supply_point = BytewiseCharField("供給地点特定番号", max_length=22, blank=True)
+    # Its open flags, as `flag_mark`s, so that a list is filtered by them within one index.
+    flag_codes = models.TextField(blank=True, db_default="", default="")
 
     submitted_at = models.DateTimeField("受付日時")
     status_changed_at = models.DateTimeField("状態の更新日時")
@@ -112,9 +129,26 @@ class Application(models.Model):
         # None starts with submitted_at: PostgreSQL would prefer it for the queue, and walk through
         # years of contracts to reach what is waiting.
         indexes = [
-            models.Index(fields=["status", "submitted_at", "id"]),
-            models.Index(fields=["shop", "status", "submitted_at", "id"]),
-            models.Index(fields=["offer", "status", "submitted_at", "id"]),
+            # The columns after `id` are there to be read without visiting the table.
+            models.Index(fields=["status", "submitted_at", "id", "flag_codes"]),
+            models.Index(fields=["shop", "status", "submitted_at", "id", "flag_codes", "offer"]),
+            models.Index(fields=["offer", "status", "submitted_at", "id", "flag_codes"]),
+            models.Index(
+                fields=["status", "submitted_at", "id", "flag_codes", "offer"],
+                condition=~models.Q(flag_codes=""),
+                name="flagged_applications",
+            ),
+            models.Index(
+                fields=["status", "status_changed_at", "submitted_at", "id", "shop"],
+                condition=_IN_PROGRESS,
+                name="waiting_since",
+            ),
+            models.Index(
+                fields=["status", "edition", "request_due", "id", "submitted_at"],
+                condition=_IN_PROGRESS,
+                name="waiting_until",
+            ),
+            models.Index(fields=["shop", "-id", "name_key", "kana_key"], name="names_of_a_shop"),
             models.Index(fields=["shop", "submitted_at"]),
             models.Index(fields=["name_key", "-id"]),
             models.Index(fields=["kana_key", "-id"]),
@@ -144,6 +178,11 @@ class Application(models.Model):
 
     def __str__(self) -> str:
         return numbers.spaced(self.number)
+
+    def save(self, **options: Any) -> None:
+        if self.pk and not options.get("update_fields"):
+            self.flag_codes = marks_of_open_flags(self.pk)
+        super().save(**options)
 
     @property
     def terms(self) -> Edition:
@@ -216,3 +255,11 @@ class Flag(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+
+@receiver([post_save, post_delete], sender=Flag)
+def _copy_flag_codes(*, instance: Flag, raw: bool = False, **_: Any) -> None:
+    """After an `update()` of flags, it is saving the application that copies them."""
+    if not raw:
+        row = Application.objects.filter(pk=instance.application_id)
+        row.update(flag_codes=marks_of_open_flags(instance.application_id))

@@ -196,7 +196,10 @@ def bill_readings(scope: Scope) -> dict[str, list[tuple[int, float]]]:
 
 
 def return_reasons(shops: list[ShopReturns]) -> Counter[str]:
-    return sum((shop.reasons for shop in shops), Counter[str]())
+    reasons: Counter[str] = Counter()
+    for shop in shops:
+        reasons.update(shop.reasons)
+    return reasons
 
 
 def waits(scope: Scope) -> tuple[dict[str, int], timedelta | None]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import IsNull
 
 from applications.documents import cooling_off
 from applications.documents.cooling_off import Period
 from applications.lifecycle import BACKING_OUT, WITH_THE_RETAILER
-from applications.models import Application, Event, EventKind, Status
+from applications.models import Application, Bookmark, Event, EventKind, Status
 from applications.review.retailer.models import Batch, BatchRow, Change
 from eligibility.edition.model import Retailer
 from eligibility.models import load_edition
@@ -105,13 +106,13 @@ def approved_for(retailer_code: str) -> QuerySet[Application]:
     )
 
 
-def _latest_rows() -> QuerySet[BatchRow]:
+def latest_rows() -> QuerySet[BatchRow]:
     later = BatchRow.objects.filter(application=OuterRef("application"), pk__gt=OuterRef("pk"))
     return BatchRow.objects.filter(left_out_at=None).exclude(Exists(later))
 
 
 def unanswered_rows() -> QuerySet[BatchRow]:
-    return _latest_rows().filter(application__status=Status.SWITCH_REQUESTED)
+    return latest_rows().filter(application__status=Status.SWITCH_REQUESTED)
 
 
 def unanswered_counts(batches: Collection[Batch]) -> dict[int, int]:
@@ -124,40 +125,52 @@ def left_out_counts(batches: Collection[Batch]) -> dict[int, int]:
     return dict(rows.values_list("batch").annotate(Count("pk")))
 
 
-def _sent_rows() -> QuerySet[BatchRow]:
-    return _latest_rows().filter(application__erased_at=None)
+def _marked_rows(kind: Bookmark.Kind) -> QuerySet[BatchRow]:
+    marked = Bookmark.objects.filter(kind=kind).values("application")
+    return latest_rows().filter(application__in=marked, application__erased_at=None)
 
 
-def untold_withdrawals() -> QuerySet[BatchRow]:
-    """The retailer has these, and has not been told that the customer backed out."""
+def backings_out() -> QuerySet[Event]:
+    """Those that came after the request had gone, and that no reopening has undone."""
     reopened = Event.objects.filter(
         kind=EventKind.REOPENED,
         application=OuterRef("application"),
         sequence__gt=OuterRef("sequence"),
     )
-    backed_out = Event.objects.filter(
+    return Event.objects.filter(
         ~Exists(reopened), kind__in=BACKING_OUT, facts__request_had_gone=True
     )
-    return _sent_rows().filter(
-        application__in=backed_out.values("application"), withdrawal_told_at=None
-    )
 
 
-def told_by_hand() -> QuerySet[BatchRow]:
-    """The last word to the retailer is a withdrawal that someone marked as told, on no list."""
+def _has(events: QuerySet[Event]) -> Q:
+    """Not EXISTS, which the planner may turn into a walk through every such event."""
+    own = events.filter(application=OuterRef("application")).order_by().values("pk")[:1]
+    return Q(IsNull(Subquery(own), False))
+
+
+def untold_withdrawals() -> QuerySet[BatchRow]:
+    """The retailer has these, and has not been told that the customer backed out."""
+    return _marked_rows(Bookmark.Kind.NEWS).filter(_has(backings_out()), withdrawal_told_at=None)
+
+
+def on_no_list(told: QuerySet[BatchRow]) -> QuerySet[BatchRow]:
     listed = Change.objects.filter(row=OuterRef("pk"), change_list__cancelled_at=None)
     last = listed.exclude(kind=Change.Kind.CORRECTION).order_by("-pk").values("kind")[:1]
-    backed_out = Event.objects.filter(kind__in=BACKING_OUT).values("application")
-    told = _sent_rows().filter(application__in=backed_out, withdrawal_told_at__isnull=False)
     return told.alias(last=Subquery(last)).filter(
         Q(last__isnull=True) | Q(last=Change.Kind.REINSTATEMENT)
     )
 
 
+def told_by_hand() -> QuerySet[BatchRow]:
+    """The last word to the retailer is a withdrawal that someone marked as told, on no list."""
+    marked = _marked_rows(Bookmark.Kind.TOLD_BY_HAND)
+    return on_no_list(marked.filter(withdrawal_told_at__isnull=False))
+
+
 def untold_reinstatements() -> QuerySet[BatchRow]:
     """The retailer was told that the customer backed out, which was a mistake."""
-    return _sent_rows().filter(
-        application__in=Event.objects.filter(kind=EventKind.REOPENED).values("application"),
+    return _marked_rows(Bookmark.Kind.NEWS).filter(
+        _has(Event.objects.filter(kind=EventKind.REOPENED)),
         application__status__in=WITH_THE_RETAILER,
         withdrawal_told_at__isnull=False,
     )
@@ -168,15 +181,14 @@ def amendments_since_batching() -> QuerySet[Event]:
     return amendments.exclude(facts__has_key="from_retailer")
 
 
+def has_untold_amendments() -> Q:
+    return _has(amendments_since_batching().filter(sequence__gt=OuterRef("amendments_told")))
+
+
 def amended_since_told() -> QuerySet[BatchRow]:
-    amendments = amendments_since_batching()
-    untold = amendments.filter(
-        application=OuterRef("application"), sequence__gt=OuterRef("amendments_told")
-    )
-    return _sent_rows().filter(
-        Exists(untold),
+    return _marked_rows(Bookmark.Kind.NEWS).filter(
+        has_untold_amendments(),
         # The retailer that has answered has the row, however it came by it.
         Q(batch__first_downloaded_at__isnull=False) | Q(application__status=Status.CONTRACTED),
-        application__in=amendments.values("application"),
         application__status__in=WITH_THE_RETAILER,
     )

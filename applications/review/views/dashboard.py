@@ -7,16 +7,15 @@ from django.utils import timezone
 
 from applications.filters import ShopAndPeriod
 from applications.models import ReadingOutcome
-from applications.review import charts, dashboard_tables, explanations, overdue, statistics
+from applications.review import charts, dashboard_tables, overdue, statistics, tallies
 from applications.review.dashboard_tables import STAGES
 from applications.review.statistics import Scope
+from applications.review.tallies import USUAL_PERIOD, Figures
 from denki_site import workbooks
 from denki_site.accounts.access import SignedInRequest, back_office_only, managers_only
 from denki_site.accounts.models import Shop
 from denki_site.limits import Limit, limited
 
-USUAL_PERIOD = timedelta(days=29)
-MOST_SHOPS = 20
 MOST_REASONS_A_SHOP = 3
 
 
@@ -69,7 +68,12 @@ def _page(request: SignedInRequest, *, only: Shop | None) -> HttpResponse:
     if form.is_valid():
         scope = _scope(form, only)
         chosen = {"shop": scope.shop, "date_from": scope.first, "date_to": scope.last}
+        now = timezone.now()
+        # Whoever asks for a shop or a period gets it counted afresh.
+        kept = None if only or request.GET else tallies.kept(now=now)
+        figures, counted_at = kept or (tallies.count(scope, now=now), None)
         context |= {
+            "counted_at": counted_at,
             "form": _filter(only, initial=chosen),
             "scope": scope,
             "late": _late(scope, only),
@@ -77,7 +81,7 @@ def _page(request: SignedInRequest, *, only: Shop | None) -> HttpResponse:
                 (each, charts.percent(each.returned, each.received))
                 for each in (statistics.by_employee(scope) if scope.shop else ())
             ],
-            **_figures(scope),
+            **_drawn(figures),
         }
     return render(request, f"review/{'shop_dashboard' if only else 'dashboard'}.html", context)
 
@@ -91,18 +95,18 @@ def _workbook(request: SignedInRequest, *, only: Shop | None) -> HttpResponse | 
     return workbooks.download(dashboard_tables.sheets(scope, _late(scope, only)), name)
 
 
-def _figures(scope: Scope) -> dict[str, Any]:
-    funnel, shops = statistics.funnel(scope), statistics.returns_by_shop(scope)
-    waits, median = statistics.waits(scope)
-    returned, checked = sum(shop.returned for shop in shops), funnel["checked"]
-    reasons, explained = statistics.return_reasons(shops), explanations.by_shop(scope)
+def _drawn(figures: Figures) -> dict[str, Any]:
+    funnel, shops, waits = figures.funnel, figures.shops, figures.waits
+    checked, median = funnel["checked"], figures.median_wait
     return {
         "totals": funnel,
         "funnel": charts.bars(((STAGES[key], n) for key, n in funnel.items()), whole=checked),
-        "trend": charts.columns(statistics.trend(scope)),
-        "turned_away": charts.bars(statistics.turned_away(scope).most_common(), whole=checked),
-        "return_rate": charts.percent(returned, funnel["applied"]) if shops else "—",
-        "return_reasons": charts.bars(reasons.most_common(), whole=funnel["applied"]),
+        "trend": charts.columns(figures.trend),
+        "turned_away": charts.bars(figures.turned_away.most_common(), whole=checked),
+        "return_rate": charts.percent(figures.returned, funnel["applied"]) if shops else "—",
+        "return_reasons": charts.bars(
+            figures.return_reasons.most_common(), whole=funnel["applied"]
+        ),
         "shops": [
             {
                 "shop": shop,
@@ -110,15 +114,15 @@ def _figures(scope: Scope) -> dict[str, Any]:
                 "length": charts.percent(shop.rate, shops[0].rate),
                 "reasons": shop.reasons.most_common(MOST_REASONS_A_SHOP),
             }
-            for shop in shops[:MOST_SHOPS]
+            for shop in shops
         ],
-        "shops_left_out": max(len(shops) - MOST_SHOPS, 0),
-        "explanations": explained[:MOST_SHOPS],
-        "explanations_left_out": len(explained[MOST_SHOPS:]),
+        "shops_left_out": figures.shops_left_out,
+        "explanations": figures.explanations,
+        "explanations_left_out": figures.explanations_left_out,
         "reading_kinds": ReadingOutcome.Kind.labels,
         "readings": [
-            (label, [(count, charts.percent(share, 1)) for count, share in figures])
-            for label, figures in statistics.bill_readings(scope).items()
+            (label, [(count, charts.percent(share, 1)) for count, share in outcomes])
+            for label, outcomes in figures.readings.items()
         ],
         "waits": [] if median is None else charts.bars(waits.items(), whole=sum(waits.values())),
         "median_wait": "—" if median is None else _duration(median),
