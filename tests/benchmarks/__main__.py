@@ -47,6 +47,8 @@ def set_up_django(cluster, folder):
         DENKI_DATA_DIR=str(folder / "original"),
         DENKI_SECRET_KEY=secrets.token_hex(32),
         DENKI_HISTORY_KEY=secrets.token_hex(32),
+        # Still counted, but one reviewer here searches faster than any person.
+        DENKI_SEARCHES_A_MINUTE="100000",
     )
     django.setup()
 
@@ -54,7 +56,7 @@ def set_up_django(cluster, folder):
 def measure(cluster, folder, options):
     """Returns the ratios, and the number of faults under load."""
     # These import models, so they wait for Django.
-    from tests.benchmarks import scale, step, submit, tablets
+    from tests.benchmarks import memory, scale, step, submit, tablets
     from tests.benchmarks.sites import Sites
 
     sites = Sites(cluster, folder, staff=options.tablets)
@@ -63,8 +65,12 @@ def measure(cluster, folder, options):
         "step": lambda: step.measure(sites, rounds=options.rounds),
         "submit": lambda: submit.measure(sites, rounds=options.rounds),
         "queue": tables.queue,
+        "queue_vs_admin": tables.queue_vs_admin,
         "search": tables.search,
-        "export_memory": tables.export_memory,
+        "worst_list": tables.worst_list,
+        "dashboard": tables.dashboard,
+        "export_memory": lambda: memory.of_export(tables.large, rows=options.rows),
+        "purge_memory": lambda: memory.of_purge(sites, files=options.rows // 5),
     }
     names, ratios, faults = options.names or NAMES, [], 0
     if "tablets" in names:

@@ -1,21 +1,21 @@
 """Years of made-up applications, written straight into PostgreSQL.
 
-They have what the queue, the search and the export read: no consent, file or valid chain.
+They have what the lists, the dashboard, the feed and the export read: no consent, file or valid
+chain. Python draws the lots, and `population.sql` makes the rows.
 """
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
-from functools import cache
 from itertools import accumulate, product
+from pathlib import Path
 from random import Random
-from uuid import UUID
 
 from django.utils import timezone
+from psycopg import ClientCursor
 
 from applications.demo import customers
-from applications.lifecycle import ENDED
-from applications.models import Status
 from denki_site.accounts.models import User
 from denki_site.japanese.text import search_key
 from eligibility.catalogue import edition_in_force
@@ -40,30 +40,24 @@ GIVEN_NAMES = [*customers.GIVEN_NAMES, *((f"{a}子", f"{x}コ") for a, x in _SYL
 # By Zipf's law, which gives the first, 比嘉, about 3%.
 SURNAME_WEIGHTS = list(accumulate(1 / (rank + 6) for rank in range(len(SURNAMES))))
 
-COLUMNS = """id, number, draft_id, shop_id, taken_by_id, offer_id, edition_id, status, is_live,
-    answers, name, name_key, kana_key, phone, supply_point, submitted_at, status_changed_at,
-    request_due, contract_date, start_date, version, legal_hold, history_length, history_seal,
-    given_name_key, given_kana_key, reversed_phone, customer_key"""
-EVENTS = """
-    INSERT INTO applications_event
-        (application_id, sequence, kind, actor_id, at, facts, payload_digest, mac)
-    SELECT id, sequence, kind, taken_by_id, submitted_at, '{}', '', history_seal
-    FROM applications_application, LATERAL (VALUES (1, 'signed'), (2, status)) AS e(sequence, kind)
-    WHERE sequence <= history_length
-"""
-FLAGS = """
-    INSERT INTO applications_flag (application_id, code, title, next_step, cleared_at)
-    SELECT id, 'kind_' || id % 7, '確認事項' || id % 7, 'お客さまに確かめます。',
-        CASE WHEN status NOT IN ('submitted', 'returned', 'rejected') THEN status_changed_at END
-    FROM applications_application WHERE id % 5 = 0
+# The busiest shop. Its home lists the same rows at any size: these, the newest of all.
+HOME_SHOP, HOME_STATES = 1, ["returned"] * 3 + ["submitted"] * 5
+TAKEN_TODAY = 5
+
+STATEMENTS = Path(__file__).with_suffix(".sql")
+LOTS = """
+    CREATE TEMPORARY TABLE lot (
+        id bigint, shop bigint, taker bigint, offer text, status text, surname int, given int
+    );
+    CREATE TEMPORARY TABLE word (is_surname bool, id int, text text, kana text, key text, sound text);
+    CREATE TEMPORARY TABLE usual (offer text, edition text, retailer text, answers jsonb)
 """
 PLAIN_INDEXES = """
     SELECT indexname, indexdef FROM pg_indexes
-    WHERE tablename IN ('applications_application', 'applications_event', 'applications_flag')
+    WHERE tablename ~ '^(applications|api|documents|retailer)_'
         AND indexname NOT IN (SELECT conname FROM pg_constraint)
 """
-
-_key = cache(search_key)
+FILLED = "SELECT relname FROM pg_stat_user_tables WHERE schemaname = 'public'"
 
 
 def supply_point(index):
@@ -76,60 +70,74 @@ def days_ago(days):
 
 
 def fill(site, rows):
-    """Spread the rows evenly over the DAYS that end yesterday."""
-    with site.connect() as database:
-        with _loading_in_bulk(database):
-            statement = f"COPY applications_application ({COLUMNS}) FROM STDIN"
-            with database.cursor().copy(statement) as copy:
-                for row in _applications(rows):
-                    copy.write_row(row)
-            database.execute(EVENTS)
-            database.execute(FLAGS)
-        database.execute("VACUUM ANALYZE")
-        database.execute("CHECKPOINT")
+    """Spread the rows evenly over the DAYS that end yesterday, but for TAKEN_TODAY."""
+    midnight = timezone.make_aware(datetime.combine(days_ago(0), time.min))
+    values = {"rows": rows, "days": DAYS, "midnight": midnight, "today": TAKEN_TODAY}
+    with site.connect() as database, _loading_in_bulk(site, database):
+        database.execute(LOTS)
+        for table, lines in (("usual", _usual()), ("word", _words()), ("lot", _lots(rows))):
+            with database.cursor().copy(f"COPY {table} FROM STDIN") as copy:
+                for line in lines:
+                    copy.write_row(line)
+        database.execute("ANALYZE lot, word, usual")
+        ClientCursor(database).execute(STATEMENTS.read_text(encoding="utf-8"), values)
     return site
 
 
 @contextmanager
-def _loading_in_bulk(database):
+def _loading_in_bulk(site, database):
     """Skip the checks of foreign keys, and build the indexes once at the end."""
-    database.execute("SET session_replication_role = replica; SET maintenance_work_mem = '256MB'")
+    database.execute("SET session_replication_role = replica; SET work_mem = '256MB'")
     indexes = database.execute(PLAIN_INDEXES).fetchall()
     for name, _ in indexes:
         database.execute(f'DROP INDEX "{name}"')
     yield
-    for _, definition in indexes:
-        database.execute(definition)
+    _two_at_a_time(site, [f"VACUUM ANALYZE {name}" for (name,) in database.execute(FILLED)])
+    _two_at_a_time(site, [definition for _, definition in indexes])
+    database.execute("CHECKPOINT")
 
 
-def _applications(rows):
-    random, today = Random(rows), timezone.localdate()
-    staff = list(User.objects.filter(shop__isnull=False).values_list("shop", "pk"))
-    editions = {offer: edition_in_force(offer, today) for offer in OFFERS}
-    usual = {
-        offer: customers.customer(load_edition(digest), today=today, random=random)
-        for offer, digest in editions.items()
-    }
+def _two_at_a_time(site, statements):
+    def execute(statement):
+        with site.connect() as database:
+            database.execute("SET maintenance_work_mem = '256MB'")
+            database.execute(statement)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(execute, statements))
+
+
+def _usual():
+    random, today = Random(0), timezone.localdate()
+    for offer in OFFERS:
+        edition = load_edition(digest := edition_in_force(offer, today))
+        answers = customers.customer(edition, today=today, random=random)
+        yield offer, digest, edition.retailer.code, json.dumps(answers, ensure_ascii=False)
+
+
+def _words():
+    for is_surname, names in ((True, [*SURNAMES, (RARE_NAME, RARE_KANA)]), (False, GIVEN_NAMES)):
+        for index, (text, kana) in enumerate(names):
+            yield is_surname, index, text, kana, search_key(text), search_key(kana)
+
+
+def _lots(rows):
+    random = Random(rows)
+    staff = list(User.objects.filter(shop__isnull=False).order_by("pk").values_list("shop", "pk"))
     offers, states = _draw(random, OFFERS, rows), _states(random, rows)
     # The busiest shops take ten times as many as the quietest.
     takers = random.choices(staff, [1 / (rank + 220) for rank in range(len(staff))], k=rows)
-    opening = timezone.make_aware(datetime.combine(days_ago(DAYS), time(10)))
-    for index, (name, kana) in enumerate(_names(random, rows)):
-        day, part = divmod(index * DAYS, rows)
-        at = opening + timedelta(days=day, hours=9 * part / rows)
-        offer, status = offers[index], states[index]
-        phone, point = f"0900{random.randrange(10**7):07}", supply_point(index)
-        own = {"name": name, "kana": kana, "phone": phone, "supply_point": point}
-        due = at.date() + timedelta(days=8)
-        contracted = due if status == Status.CONTRACTED else None
-        yield (
-            *(index + 1, 10**9 + index * 5_562_305_899 % (9 * 10**9), UUID(int=index)),
-            *(*takers[index], offer, editions[offer], status, status not in ENDED),
-            json.dumps(usual[offer] | own, ensure_ascii=False),
-            *(name, _key(name), _key(kana), phone, point, at, at, due, contracted, contracted),
-            *(1, False, 1 if status == Status.SUBMITTED else 2, "0" * 64),
-            *(_key(name.partition(" ")[2]), _key(kana.partition(" ")[2]), phone[::-1], point[-9:]),
-        )
+    for index, (shop, _) in enumerate(takers):
+        if shop == HOME_SHOP and states[index] == "returned":
+            takers[index] = staff[1]
+    states[-len(HOME_STATES) :] = HOME_STATES
+    takers[-len(HOME_STATES) :] = [staff[0]] * len(HOME_STATES)
+    surnames = random.choices(range(len(SURNAMES)), cum_weights=SURNAME_WEIGHTS, k=rows)
+    for index in random.sample(range(rows), RARE_ROWS):
+        surnames[index] = len(SURNAMES)
+    given = random.choices(range(len(GIVEN_NAMES)), k=rows)
+    for index in range(rows):
+        yield index + 1, *takers[index], offers[index], states[index], surnames[index], given[index]
 
 
 def _draw(random, weights, count):
@@ -139,12 +147,3 @@ def _draw(random, weights, count):
 def _states(random, rows):
     recent = round(rows * RECENT)
     return _draw(random, SETTLED_STATES, rows - recent) + _draw(random, RECENT_STATES, recent)
-
-
-def _names(random, rows):
-    surnames = random.choices(SURNAMES, cum_weights=SURNAME_WEIGHTS, k=rows)
-    for index in random.sample(range(rows), RARE_ROWS):
-        surnames[index] = RARE_NAME, RARE_KANA
-    for surname, surname_kana in surnames:
-        given, given_kana = random.choice(GIVEN_NAMES)
-        yield f"{surname} {given}", f"{surname_kana} {given_kana}"

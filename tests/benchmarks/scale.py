@@ -1,19 +1,17 @@
 """The back office with a large table, against one a hundredth of the size."""
 
-import subprocess
-import sys
-import time
+import re
 from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
-from os import environ
 from statistics import median
 
-from tests.benchmarks import population
+from tests.benchmarks import lists, population
+from tests.benchmarks.lists import NUMBER
 from tests.benchmarks.report import Ratio, detail, heading
-from tests.denki_site.commands import MANAGE
 from tests.remote_tablet import RemoteTablet
 
-WARM_UP = 2
+WARM_UP, FEW_ROUNDS = 2, 3
+QUEUE_AND_ADMIN = ("/review/", "/stock-admin/applications/application/?status__exact=submitted")
 OTHER_QUEUES = {
     "contracted": "?status=contracted",
     "flagged": "?flag=any",
@@ -24,13 +22,6 @@ SEARCHES = {
     "rare name": population.RARE_NAME,
     "supply number": population.supply_point(500),
 }
-# A child's peak starts from its parent's, so the export is started by a small process.
-PEAK_OF_CHILD = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-MAXRSS_PER_MB = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 
 class Tables:
@@ -64,11 +55,29 @@ class Tables:
         worst = max(ratios, key=lambda ratio: ratio.value)
         return Ratio("search", worst.measured, worst.baseline)
 
-    def export_memory(self):
-        heading(f"export_memory: peak resident, {self.rows // 10:,} / {self.rows // 100:,} rows")
-        days = (0, population.DAYS // 100, population.DAYS // 10)
-        _, few, many = map(self._export, days)
-        return Ratio("export_memory", many, few, "MB")
+    def queue_vs_admin(self):
+        heading(f"queue_vs_admin: at {self.rows // 100:,} applications, medians of {self.rounds}")
+        self.small.forget_codes()
+        with (
+            self.small.serve("--workers=1", "--settings=tests.benchmarks.stock.settings") as server,
+            RemoteTablet(server.port).sign_in("reviewer") as reviewer,
+        ):
+            ours, stock = (re.findall(NUMBER, reviewer.get(url).text) for url in QUEUE_AND_ADMIN)
+            assert list(dict.fromkeys(ours)) == list(dict.fromkeys(stock)), "The rows differ."
+            return self._compare(
+                "queue_vs_admin", lambda url: reviewer.get(url).seconds, QUEUE_AND_ADMIN
+            )
+
+    def worst_list(self):
+        heading(f"worst_list: SQL time, {self._sizes}")
+        return lists.worst(self.large, self.small, rows=self.rows, rounds=self.rounds)
+
+    def dashboard(self):
+        heading(f"dashboard: {self._sizes}")
+        with self._reviewers() as reviewers:
+            afresh = partial(_open_dashboard, f"?date_to={population.days_ago(0)}")
+            detail(self._compare("counted afresh", afresh, reviewers, rounds=FEW_ROUNDS))
+            return self._compare("dashboard", partial(_open_dashboard, ""), reviewers)
 
     @property
     def _sizes(self):
@@ -79,34 +88,26 @@ class Tables:
         with ExitStack() as stack:
             reviewers = []
             for site in (self.large, self.small):
-                with site.connect() as database:  # A code is good only once in its 30 seconds.
-                    database.execute("UPDATE otp_totp_totpdevice SET last_t = -1")
+                site.forget_codes()
                 server = stack.enter_context(site.serve("--workers=1"))
                 reviewers.append(stack.enter_context(RemoteTablet(server.port)))
             yield [each.sign_in("reviewer") for each in reviewers]
 
-    def _compare(self, name, timed, reviewers):
-        pairs = [[timed(each) for each in reviewers] for _ in range(WARM_UP + self.rounds)]
+    def _compare(self, name, timed, sides, rounds=None):
+        pairs = [[timed(each) for each in sides] for _ in range(WARM_UP + (rounds or self.rounds))]
         large, small = zip(*pairs[WARM_UP:], strict=True)
         return Ratio(name, median(large) * 1000, median(small) * 1000)
-
-    def _export(self, days):
-        site, rows = self.large, self.rows * days // population.DAYS
-        file, since = site.folder / "export.xlsx", population.days_ago(days)
-        command = [*MANAGE, "export_applications", file, f"--from={since}"]
-        started = time.perf_counter()
-        *said, peak = subprocess.check_output(
-            [sys.executable, "-c", PEAK_OF_CHILD, *command], env=environ | site.variables, text=True
-        ).splitlines()
-        assert said[0].startswith(f"{rows:,}件"), said
-        megabytes = int(peak) / MAXRSS_PER_MB
-        detail(f"{rows:>7,} rows: {megabytes:.1f} MB, {time.perf_counter() - started:.1f} s")
-        return megabytes
 
 
 def _open_queue(query, reviewer):
     page = reviewer.get(f"/review/{query}")
     assert query or "data-row" in page.text
+    return page.seconds
+
+
+def _open_dashboard(query, reviewer):
+    page = reviewer.get(f"/review/dashboard/{query}")
+    assert "検針票の読み取り" in page.text
     return page.seconds
 
 

@@ -58,6 +58,11 @@ class Site:
             return closing(psycopg.connect(self.database_url, autocommit=True))
         return closing(sqlite3.connect(self.folder / "denki.sqlite3"))
 
+    def forget_codes(self):
+        """An authenticator's code is good only once in its 30 seconds."""
+        with self.connect() as database:
+            database.execute("UPDATE otp_totp_totpdevice SET last_t = -1")
+
     def query(self, sql):
         with self.connect() as database:
             return database.execute(sql).fetchall()

@@ -16,7 +16,8 @@ from statistics import median, quantiles
 import psutil
 from PIL import Image, ImageChops
 
-from applications.demo.customers import photographed_paper
+from applications.bills import specimen
+from applications.bills.findings import Findings
 from tests.applications.counter.clerk import USUAL
 from tests.benchmarks.report import detail, heading
 from tests.benchmarks.sites import staff_name
@@ -25,6 +26,7 @@ from tests.remote_tablet import RemoteDraft, RemoteTablet, Unexpected
 
 CAMERA = (3264, 2448)
 DOUBLE_TAP_EVERY = 5
+BILLED_KWH = 312
 STORED = """
     SELECT application.supply_point, application.number
     FROM applications_application application
@@ -50,7 +52,7 @@ class Shift:
 
 
 def run(site, *, tablets, seconds, database_pid=None):
-    """Returns the number of errors, and of lost and doubled applications, together."""
+    """Returns the number of errors, of lost and doubled applications and of unread bills."""
     name = "PostgreSQL" if site.database_url else "SQLite"
     heading(f"{tablets} tablets on {name}, starting applications for {seconds} s")
     shift, bytes_before = Shift(_camera_photograph()), _table_bytes(site)
@@ -83,8 +85,22 @@ def run(site, *, tablets, seconds, database_pid=None):
         spent = ", ".join(f"{part} {each / taken:.3f} s" for part, each in cpu.items())
         detail(f"an application: {len(durations) / taken:.0f} requests; CPU of {spent}")
         detail(f"an application: {_growth(site, bytes_before, taken)}")
+    unread = _report_readings(site)
     detail(f"verify_evidence: {' '.join(site.manage('verify_evidence').split())}")
-    return len(shift.errors) + lost + doubled
+    return len(shift.errors) + lost + doubled + unread
+
+
+def _report_readings(site):
+    """Returns the number of faults: each bill that failed or was misread, and none being read."""
+    readings = site.query("SELECT state, CAST(result AS text) FROM applications_reading")
+    states = Counter(state for state, _ in readings)
+    found = [Findings.model_validate_json(text) for state, text in readings if state == "read"]
+    kwh = sum(each.kwh.text == str(BILLED_KWH) for each in found if each.kwh)
+    detail(
+        f"bills: {states['read']} read ({kwh} with the right kWh), {states['failed']} failed, "
+        f"{states['waiting']} still waiting"
+    )
+    return states["failed"] + (len(found) - kwh if found else 1)
 
 
 def _work(fleet, shift, seconds):
@@ -138,8 +154,15 @@ def _tap_twice(draft):
 
 def _camera_photograph():
     """A drawn bill at 8 megapixels, with the grain that makes a camera's file large."""
-    bill = photographed_paper("電気ご使用量のお知らせ", dict.fromkeys("一二三四五", "見本" * 8))
-    picture = Image.open(io.BytesIO(bill.content)).convert("RGB").resize(CAMERA)
+    # One photograph serves every customer, so it has no supply number to disagree with theirs.
+    supply = USUAL["supply"]
+    bill = specimen.draw(
+        supply_point="",
+        kwh=BILLED_KWH,
+        name=supply["bill_name"],
+        customer_number=supply["customer_number"],
+    )
+    picture = Image.open(io.BytesIO(bill)).convert("RGB").resize(CAMERA)
     noise = Image.frombytes("L", CAMERA, Random(0).randbytes(CAMERA[0] * CAMERA[1]))
     file = io.BytesIO()
     grain = noise.point(lambda level: level // 16).convert("RGB")

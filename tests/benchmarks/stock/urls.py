@@ -2,6 +2,7 @@ from django.urls import path
 
 from denki_site import urls
 from denki_site.accounts.access import counter_only
+from tests.benchmarks.stock import admin
 from tests.benchmarks.stock.wizard import StockWizard
 
 wizard = counter_only(StockWizard.as_view(url_name="stock_step"))
@@ -10,5 +11,6 @@ wizard = counter_only(StockWizard.as_view(url_name="stock_step"))
 urlpatterns = [
     path("stock/", wizard),
     path("stock/<slug:step>/", wizard, name="stock_step"),
+    path("stock-admin/", admin.site.urls),
     *urls.urlpatterns,
 ]
