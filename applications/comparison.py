@@ -15,8 +15,9 @@ from eligibility.tariff import EstimateError
 from eligibility.wording import year_month
 
 UNCONFIRMED = "この月に有効だった料金表を確認できていません"
+NO_PROMISE = "過去の月の計算です。これからの金額や、安くなることをお約束するものではありません。"
 MADE_UP = "【見本】燃料費調整単価は、架空のものです。"
-LOPSIDED = "ご使用量とご請求額が釣り合いません。入力をお確かめください"
+LOPSIDED = "ご使用量とご請求額が釣り合わないため、比べていません"
 # No two tariffs are this far apart: it is a slip of a digit, or a bill that includes gas.
 FURTHEST_RATIO, FURTHEST_YEN = 2, 2_000
 
@@ -81,7 +82,8 @@ def section(edition: Edition, answers: Answers, months: list[Month]) -> Section 
         return None
     blocks: list[Block] = [
         {"type": "text", "text": conclusion(edition, months), "strong": True},
-        _table(edition, months),
+        {"type": "text", "text": NO_PROMISE},
+        _table(months),
     ]
     reasons: dict[str, list[str]] = {}
     for each in months:
@@ -90,10 +92,10 @@ def section(edition: Edition, answers: Answers, months: list[Month]) -> Section 
         blocks.append({"type": "list", "items": items})
     if any(each.would_cost is not None for each in months):
         blocks.append({"type": "note", "text": _method(edition, answers)})
-    return {"id": "comparison", "title": "今の電気料金との比較", "blocks": blocks}
+    return {"id": "comparison", "title": "今の料金との比較", "blocks": blocks}
 
 
-def _table(edition: Edition, months: list[Month]) -> Block:
+def _table(months: list[Month]) -> Block:
     def row(label: str, some: list[Month]) -> list[str]:
         paid = sum(each.paid for each in some)
         facts = [label, f"{sum(each.kwh for each in some):,} kWh", f"{paid:,}円"]
@@ -103,7 +105,7 @@ def _table(edition: Edition, months: list[Month]) -> Block:
         return [*facts, f"{cost:,}円", _difference(paid, cost), *([f"{points:,}"] * has_points)]
 
     has_points = any(each.points is not None for each in months)
-    head = ["月", "ご使用量", "お支払い額", f"{edition.name}なら", "差"]
+    head = ["月", "ご使用量", "ご請求額", "切り替えた場合", "差"]
     head += ["ポイント"] if has_points else []
     rows = [row(year_month(each.month), [each]) for each in months]
     if len(priced := [each for each in months if each.would_cost is not None]) > 1:
@@ -120,7 +122,6 @@ def _method(edition: Edition, answers: Answers) -> str:
             f"{fee.label}（毎月{fee.yen:,}円）も含みます。" if fee else "",
             "ポイントは金額から引いていません。" if edition.tariff.points else "",
             "今のご契約のポイントや解約金は含みません。",
-            "これからのご請求額や、安くなることをお約束するものではありません。",
             MADE_UP if settings.DENKI_DEMO else "",
         ]
     )

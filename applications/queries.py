@@ -62,7 +62,7 @@ def photographs_for(draft: Draft, answers: Answers) -> list[Attachment]:
         same_people = all(
             application.answers.get(key) == answers.get(key) for key in ("name", "visitor_name")
         )
-        kinds = ~Q(kind=Attachment.SIGNED_COPY) if same_people else Q(kind=Attachment.BILL)
+        kinds = ~Q(kind=Attachment.SIGNED_COPY) if same_people else Q(kind__in=Attachment.BILLS)
         wanted |= Q(application=application) & kinds
     return list(Attachment.objects.filter(wanted))
 

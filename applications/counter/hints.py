@@ -72,7 +72,7 @@ def _comparison(form: ComparisonForm) -> str:
     context = {
         "edition": edition,
         "lacks_answers": bool(form.answers) and not form.is_priced,
-        "faults": [text for texts in form.errors.values() for text in texts],
+        "faults": form.faults,
         "section": months and comparison.section(edition, form.settled, months),
         "chart": months and comparison_chart(months),
     }

@@ -15,11 +15,12 @@ from applications.counter.wizard.steps import COMPARE
 from applications.errors import Refused
 from applications.models import Draft
 from applications.particulars import Answers
-from applications.particulars.past_bills import PAST_BILLS
+from applications.particulars.past_bills import PAST_BILLS, month_of
 from eligibility import disclosure
 from eligibility.blocks import Section
 from eligibility.edition import Edition
 from eligibility.quote import usage_fields
+from eligibility.wording import year_month
 
 TITLE = "料金の試算とご契約の条件"
 _SALT = "applications.counter.leaflet"
@@ -47,21 +48,25 @@ def prices(progress: Progress) -> list[Section]:
     edition, answers = draft.terms, form.settled
     months = comparison.compare(edition, draft.edition_id, answers)
     found = [
-        _estimate(edition, answers, progress.today),
         comparison.section(edition, answers, months),
+        _estimate(edition, answers, progress.today),
     ]
     return [section for section in found if section]
 
 
 def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None:
     """For the use typed with the application, or else that of the latest bill."""
-    keys = dict(usage_fields(edition)).keys()
+    keys, basis = dict(usage_fields(edition)).keys(), ""
     if not keys & answers.keys() and (bills := answers.get(PAST_BILLS)):
         answers = {**answers, **{key: bills[-1][key] for key in keys}}
+        basis = f"ご使用量は、{year_month(month_of(bills[-1]))}分の検針票と同じとしました。"
     try:
-        return agreement.estimate_section(edition, answers, today)
+        section = agreement.estimate_section(edition, answers, today)
     except Refused:
         return None
+    if section and basis:
+        section["blocks"].insert(0, {"type": "text", "text": basis})
+    return section
 
 
 def sections(progress: Progress) -> list[Section]:

@@ -6,6 +6,7 @@ A read value is only ever offered beside its crop. The page's script types it in
 import json
 from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.template.loader import render_to_string
@@ -15,7 +16,7 @@ from applications.bills.findings import Advice
 from applications.counter.forms.base import StepForm
 from applications.counter.forms.comparison import ComparisonForm
 from applications.counter.forms.particulars import HolderForm, ParticularsForm
-from applications.models import Attachment, Reading
+from applications.models import Reading
 from applications.particulars import ADDRESS_KEYS, Answers
 from applications.readings import addresses
 from denki_site.japanese.text import search_key
@@ -29,6 +30,7 @@ ADVICE = {
 }
 FAILED = "読み取れませんでした。撮り直すか、検針票を見て入力してください。"
 LATE = "読み取りに時間がかかっています。待たずに、検針票を見て入力してください。"
+MIXED = "番号の違う検針票が混ざっています。最後の写真を使うので、違う写真は削除してください。"
 ONE_MONTH = ("month", "kwh", "amount")
 
 
@@ -40,12 +42,16 @@ def answers_on(form: StepForm) -> Answers:
 
 
 def hints(
-    form: StepForm, taken: list[Reading], *, url_of: Callable[[str], str], now: datetime
+    form: StepForm,
+    taken: list[Reading],
+    words: readings.Words,
+    *,
+    url_of: Callable[[str], str],
+    now: datetime,
 ) -> dict[str, str]:
-    if not taken:
+    if not (taken or words):
         return {}
-    bill, edition = readings.bill_of(taken), form.case.edition
-    found = readings.contradictions(edition, answers_on(form), bill)
+    found = readings.contradictions(form.case.edition, answers_on(form), words)
     said = {
         "bill": _html(
             "warnings",
@@ -53,14 +59,15 @@ def hints(
             contradictions=[(each, url_of(each.question)) for each in found],
         )
     }
-    of_the_bill = [each for each in taken if each.attachment.kind == Attachment.BILL]
     if isinstance(form, ComparisonForm):
         said["past_bills"] = _past_bills(form, taken, now)
-    elif isinstance(form, ParticularsForm) and of_the_bill:
-        newest = of_the_bill[0]
+    elif isinstance(form, ParticularsForm) and taken:
+        bill, status = readings.bill_of(taken), _status(taken[0], now)
+        if readings.of_one_contract(taken) != taken:
+            status["advice"] = [MIXED, *status.get("advice", ())]
         contract = [bill[key] for key in ("plan", "discount") if key in bill]
-        said["reading"] = _html("status", contract=contract, **_status(newest, now))
-        said |= _by_field(form, bill, is_awaited=newest.is_awaited(now))
+        said["reading"] = _html("status", contract=contract, **status)
+        said |= _by_field(form, bill, is_awaited=taken[0].is_awaited(now))
     return said
 
 
@@ -68,7 +75,7 @@ def _html(name: str, **context: object) -> str:
     return render_to_string(f"counter/bill/{name}.html", context)
 
 
-def _status(reading: Reading, now: datetime) -> dict[str, object]:
+def _status(reading: Reading, now: datetime) -> dict[str, Any]:
     if reading.is_awaited(now):
         return {"is_awaited": True}
     if reading.state == Reading.State.WAITING:
@@ -129,19 +136,22 @@ def _typed(form: ParticularsForm, key: str) -> str:
 def _past_bills(form: ComparisonForm, taken: list[Reading], now: datetime) -> str:
     months = dict(form.fields["bill1_month"].choices)  # type: ignore[attr-defined]
     listed = {row[0].value() for row in form.rows}
-    bills = []
+    bills, same_contract = [], readings.of_one_contract(taken)
     for reading in reversed(taken):
         values = readings.values_of(reading)
-        seen = [values[key] for key in ONE_MONTH if key in values and key in form.columns]
-        cells = {each.key: each.text for each in seen}
+        seen = [values[key] for key in ONE_MONTH if key in values]
+        cells = {each.key: each.text for each in seen if each.key in form.columns}
         is_too_old = cells.get("month", "") not in months
         status = _status(reading, now) if len(seen) < len(ONE_MONTH) else {}
+        if reading not in same_contract:
+            cells, status = {}, {"advice": [MIXED]}
         bills.append(
             {
                 "seen": seen,
                 "cells": json.dumps(cells) if cells and not is_too_old else "",
                 "is_too_old": is_too_old,
                 "is_listed": cells.get("month", "?") in listed,
+                "differs": readings.compared_otherwise(form.settled, reading),
                 **status,
             }
         )

@@ -48,7 +48,13 @@ def verdict_of(progress: Progress) -> Verdict:
 
 def holds_particulars(progress: Progress) -> bool:
     """Whether more would be lost with the draft than the taps of a pre-check."""
-    return any(progress.typed(step) for step in STEPS.values() if step not in SCREENS)
+    later = (step for step in STEPS.values() if not (step in SCREENS or step.is_aside))
+    return progress.has_past_bills or any(map(progress.typed, later))
+
+
+def only_compared(progress: Progress) -> bool:
+    is_begun = progress.typed(SCREENS[0]) or progress.draft.application_id
+    return progress.has_past_bills and not is_begun
 
 
 def _begun(shop: Shop) -> QuerySet[Draft]:
@@ -69,6 +75,8 @@ def _worth_resuming(drafts: QuerySet[Draft], now: datetime) -> Iterator[Unfinish
         if is_open or draft.ticket or holds_particulars(progress):
             reasons = "、".join(reason.title for reason in verdict.reasons)
             standing = reasons or f"「{STAGES[progress.first_incomplete.stage]}」から再開"
+            if only_compared(progress):
+                standing = f"{draft.terms.name}と今の料金の比較"
             yield Unfinished(draft, progress.typed_value(HOLDER, "name")[:40], standing)
 
 

@@ -37,6 +37,7 @@ def kept_until(draft: Draft) -> date:
 def ticket_section(draft: Draft, *, title: str) -> Section:
     rows = [
         ["整理番号", str(draft.ticket)],
+        ["店舗", f"{draft.shop.name}（{draft.shop.phone}）"],
         ["サービス", draft.terms.name],
         ["お預かりの期限", long_date(kept_until(draft))],
     ]

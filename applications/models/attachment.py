@@ -7,8 +7,9 @@ class Attachment(models.Model):
     """A photograph of the bill, of a required paper or of a copy signed by pen."""
 
     BILL = "bill"
-    # Another month's, taken only to compare prices. It is erased at submission.
+    # One that was taken on the comparison's page, and may be of any month.
     PAST_BILL = "past_bill"
+    BILLS = (BILL, PAST_BILL)
     SIGNED_COPY = "signed_copy"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)

@@ -75,7 +75,7 @@ def record_verdict(*, draft: Draft, verdict: Verdict, now: datetime) -> None:
     if draft.application_id:
         return
     if verdict.outcome == Outcome.INELIGIBLE:
-        for bill in draft.attachments.filter(kind__in=(Attachment.BILL, Attachment.PAST_BILL)):
+        for bill in draft.attachments.filter(kind__in=Attachment.BILLS):
             detach(attachment=bill)
     result = {
         "outcome": verdict.outcome,

@@ -77,12 +77,15 @@ def explain(*, match: readings.Match, why: str) -> None:
     Reading.objects.filter(pk=reading.pk).update(explanations=reading.explanations)
 
 
-def cautions(edition: Edition, answers: Answers, bill: readings.Bill) -> list[Caution]:
-    matches = readings.match(edition, answers, bill).values() if "bill_name" in answers else ()
-    return [
-        *(each.caution for each in readings.contradictions(edition, answers, bill)),
-        *(each.caution for each in matches if each.caution),
-    ]
+def differences(edition: Edition, answers: Answers, taken: list[Reading]) -> list[Caution]:
+    """Those that staff have not explained. Each is `about` one answer."""
+    if not taken:
+        return []
+    bill = readings.bill_of(taken) if "bill_name" in answers else {}
+    found = [m.caution for m in readings.match(edition, answers, bill).values() if m.caution]
+    if any(readings.compared_otherwise(answers, each) for each in readings.of_one_contract(taken)):
+        found.append(readings.COMPARED_OTHERWISE)
+    return found
 
 
 def judge(application: Application, *, may_flag: bool, changed: Collection[str] = ()) -> None:
@@ -91,7 +94,8 @@ def judge(application: Application, *, may_flag: bool, changed: Collection[str] 
     if not done:
         return
     edition, answers, bill = application.terms, application.answers, readings.bill_of(done)
-    found = cautions(edition, answers, bill)
+    denied = readings.contradictions(edition, answers, readings.words_on(edition, done))
+    found = [*(each.caution for each in denied), *differences(edition, answers, done)]
     mended = application.flags.filter(code__startswith=readings.FLAG, cleared_at=None)
     mended.exclude(code__in=[each.code for each in found]).delete()
     if may_flag:

@@ -1,7 +1,7 @@
 """Turning a signed draft into an application."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from django.conf import settings
@@ -36,7 +36,13 @@ DISCLOSURE_UNSHOWN = checks.Caution(
 
 @transaction.atomic
 def submit(
-    *, draft: Draft, answers: Answers, signing: Signing, staff: User, now: datetime
+    *,
+    draft: Draft,
+    answers: Answers,
+    signing: Signing,
+    staff: User,
+    now: datetime,
+    counter_cautions: Iterable[checks.Caution] = (),
 ) -> Application:
     """Record a consent and send the application for review. A draft is submitted only once."""
     locks.take(draft)
@@ -73,7 +79,7 @@ def submit(
     snapshot = _snapshot(application, shown, signing, photographs, staff, now)
     cautions = checks.cautions(edition, answers, today=today)
     cautions += repeats.cautions(application, answers)
-    raise_flags(application, [*cautions, *_signing_cautions(snapshot)])
+    raise_flags(application, [*cautions, *counter_cautions, *_signing_cautions(snapshot)])
     consent = _record_consent(application, draft, snapshot, staff, now)
     finish(draft, application, now)
     if photographs:
@@ -94,6 +100,7 @@ def _drop_unwanted_photographs(draft: Draft, answers: Answers, signing: Signing)
     """Those taken for an answer that has since been changed."""
     wanted = [paper.code for paper in decide(draft.terms, answers).papers]
     wanted += [Attachment.BILL] if is_switch(draft.terms, answers) else []
+    wanted += [Attachment.PAST_BILL]
     wanted += [] if signing.signatures else [Attachment.SIGNED_COPY]
     for attachment in draft.attachments.exclude(kind__in=wanted):
         attachments.detach(attachment=attachment)

@@ -7,12 +7,21 @@ from applications.readings.bill import (
     bill_of,
     for_application,
     for_draft,
+    of_one_contract,
     values_of,
 )
-from applications.readings.contradictions import Contradiction, contradictions
-from applications.readings.matching import MUST_MATCH, WHY, Match, answer_keys, match
+from applications.readings.contradictions import Contradiction, Words, contradictions, words_on
+from applications.readings.matching import (
+    COMPARED_OTHERWISE,
+    MUST_MATCH,
+    WHY,
+    Match,
+    compared_otherwise,
+    match,
+)
 
 __all__ = [
+    "COMPARED_OTHERWISE",
     "FLAG",
     "MUST_MATCH",
     "WHY",
@@ -20,11 +29,14 @@ __all__ = [
     "Contradiction",
     "Match",
     "Seen",
-    "answer_keys",
+    "Words",
     "bill_of",
+    "compared_otherwise",
     "contradictions",
     "for_application",
     "for_draft",
     "match",
+    "of_one_contract",
     "values_of",
+    "words_on",
 ]

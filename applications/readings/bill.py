@@ -7,7 +7,7 @@ from datetime import date
 from django.db.models import Q
 
 from applications.bills.findings import Crop, Found
-from applications.models import Application, Attachment, Draft, Reading, ReadingOutcome
+from applications.models import Application, Draft, Reading, ReadingOutcome
 from denki_site.japanese.text import format_supply_point
 from eligibility.wording import year_month
 
@@ -82,12 +82,20 @@ def values_of(reading: Reading) -> Bill:
     }
 
 
-def bill_of(readings: Iterable[Reading]) -> Bill:
-    """Each value from the newest photograph that has it, so that a close-up adds to the whole."""
-    bill: dict[str, Seen] = {}
+def of_one_contract(readings: Iterable[Reading]) -> list[Reading]:
+    """The newest, and those whose numbers do not say that they are of another contract."""
+    numbers: dict[str, str] = {}
+    kept = []
     for reading in readings:
-        values = values_of(reading) if reading.attachment.kind == Attachment.BILL else {}
-        shared = values.keys() & bill.keys() & set(IDENTIFYING)
-        if all(values[key].text == bill[key].text for key in shared):
-            bill = {**values, **bill}
-    return bill
+        own = {key: seen.text for key, seen in values_of(reading).items() if key in IDENTIFYING}
+        if all(numbers.get(key, text) == text for key, text in own.items()):
+            numbers |= own
+            kept.append(reading)
+    return kept
+
+
+def bill_of(readings: Iterable[Reading]) -> Bill:
+    """Each value from the latest month's newest photograph, to which a close-up can add."""
+    photographs = [values_of(reading) for reading in of_one_contract(readings)]
+    photographs.sort(key=lambda each: each["month"].text if "month" in each else "9", reverse=True)
+    return {key: seen for values in reversed(photographs) for key, seen in values.items()}

@@ -5,15 +5,22 @@ from difflib import SequenceMatcher
 
 from applications import postal
 from applications.checks import Caution
-from applications.models import ReadingOutcome
+from applications.models import Reading, ReadingOutcome
 from applications.particulars import ADDRESS_KEYS, Answers
+from applications.particulars.past_bills import PAST_BILLS, total_kwh
 from applications.readings import addresses
-from applications.readings.bill import FLAG, Bill, Seen
+from applications.readings.bill import FLAG, Bill, Seen, values_of
 from denki_site.japanese.text import format_supply_point, search_key
 from eligibility.edition import Edition
 
 Key = ReadingOutcome.Key
 MUST_MATCH = (Key.NAME, Key.ADDRESS, Key.SUPPLY_POINT, Key.CUSTOMER_NUMBER)
+COMPARED_OTHERWISE = Caution(
+    FLAG + PAST_BILLS,
+    "比べたご使用量かご請求額が、検針票の読み取りと違います",
+    "写真と見比べて、お客さまにお見せした比較が正しかったかを確かめます。",
+    about=(PAST_BILLS,),
+)
 WHY = {
     "misread": "写真と見比べた。読み取りの誤り",
     "other_source": "別の書類で確かめた",
@@ -117,3 +124,14 @@ def _marked(text: str, other: str) -> Marked:
         shared = {at for start, _, size in blocks for at in range(start, start + size)}
     places = iter(range(len(ours)))
     return [(c, bool(search_key(c)) and next(places) not in shared) for c in text]
+
+
+def compared_otherwise(answers: Answers, reading: Reading) -> bool:
+    """Whether the comparison has this bill's month with another use or amount."""
+    read = {key: seen.text for key, seen in values_of(reading).items()}
+    bills = answers.get(PAST_BILLS)
+    for bill in bills if isinstance(bills, list) else ():
+        if isinstance(bill, dict) and bill["month"] == read.get("month"):
+            typed = {"kwh": total_kwh(bill), "amount": bill["amount"]}
+            return any(key in read and int(read[key]) != typed[key] for key in typed)
+    return False

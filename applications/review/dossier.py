@@ -62,7 +62,7 @@ def groups(application: Application, consent: Consent | None) -> list[Group]:
 def photographs(application: Application) -> list[Attachment]:
     """The bill first, and of each kind the newest: a retake answers a return."""
     newest_first = application.attachments.order_by("-taken_at")
-    return sorted(newest_first, key=lambda photograph: photograph.kind != Attachment.BILL)
+    return sorted(newest_first, key=lambda photograph: photograph.kind not in Attachment.BILLS)
 
 
 def signature_blocks(consent: Consent | None) -> list[dict[str, object]]:

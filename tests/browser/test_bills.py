@@ -98,7 +98,7 @@ def test_a_reading_that_arrives_late_leaves_typing_alone_and_shows_what_differs(
     finish_reading(discount="ちゅらクック割引")
     expect(tablet.page.locator(".differs mark")).to_have_text(["0", "6"])
     expect(tablet.field("supply_point")).to_have_value("10-0000-1234-5678-9012-3450")
-    expect(tablet.page.get_by_text("検針票に「ちゅらクック割引」とあります")).to_be_in_viewport()
+    expect(tablet.page.get_by_text("ちゅらクック割引の記載があり")).to_be_in_viewport()
     tablet.look()
     tablet.button("読み取りの誤り").tap()
     tablet.button("取り消す").tap()
@@ -122,11 +122,13 @@ def test_bills_read_and_typed_are_compared_and_taken_home(open_tablet, staff):
     read_photograph.call(str(Reading.objects.get().pk))
     tablet.button("表に加える").dblclick()
     for row, ago, kwh, amount in ((2, 2, "280", "9,000"), (3, 3, "250", "8000")):
-        page.get_by_label(f"{row}枚目の何月分", exact=True).select_option(
+        page.get_by_label(f"{row}行目の何月分", exact=True).select_option(
             f"{months_ago(ago):%Y-%m}"
         )
-        page.get_by_label(f"{row}枚目のご使用量", exact=True).fill(kwh)
-        page.get_by_label(f"{row}枚目のご請求額", exact=True).fill(amount)
+        page.get_by_label(f"{row}行目のご使用量", exact=True).fill(kwh)
+        page.get_by_label(f"{row}行目のご請求額", exact=True).fill(amount)
+    tablet.button("消す").tap()
+    tablet.button("戻す").tap()
     tablet.choose(points_obstacles="-", bill_delivery="web", payment_method="card")
     tablet.choose(combined_billing="combined")
     expect(page.locator(".comparison")).to_contain_text("比べた2か月の合計では")

@@ -83,7 +83,7 @@ class PhotoSlot:
 
     @property
     def is_of_a_bill(self) -> bool:
-        return self.kind in (Attachment.BILL, Attachment.PAST_BILL)
+        return self.kind in Attachment.BILLS
 
 
 class StepForm(PageForm):

@@ -38,7 +38,7 @@ def as_cells(bills: list[Answers]) -> dict[str, list[str]]:
 
 
 class ComparisonForm(ParticularsForm):
-    """Only the bills become an answer. The rest is tried here, and asked again in its place."""
+    """Only the bills are its own answer. The questions are accepted on their own steps."""
 
     def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
         super().__init__(*args, case=case, **kwargs)
@@ -46,14 +46,16 @@ class ComparisonForm(ParticularsForm):
             del self.particulars[key], self.fields[key]
         bands = {key: label for key, label in usage_fields(case.edition) if key != "kwh"}
         self.columns = {"month": "何月分", **(bands or {"kwh": "ご使用量"}), "amount": "ご請求額"}
+        # Why rows are left out. A page shows these even before it is sent.
+        self.faults: list[str] = []
         months = self._months()
         for row in ROWS:
             for column, heading in self.columns.items():
                 self.fields[cell(column, row)] = _cell_field(
-                    column, f"{row}枚目の{heading}", months
+                    column, f"{row}行目の{heading}", months
                 )
         if readings.is_available():
-            advice = "1枚ずつ撮影します。この写真は、お申し込みのときに消去します。"
+            advice = "1枚ずつ撮影します。番号やご名義も読み取り、お申し込みに使います。"
             self.photo_slots[""] = PhotoSlot(Attachment.PAST_BILL, "検針票", advice, required=False)
 
     @classmethod
@@ -63,9 +65,8 @@ class ComparisonForm(ParticularsForm):
 
     def _months(self) -> list[tuple[str, str]]:
         today = self.case.today
-        # A bill read late in a month can be named after the next.
         coming = today.year * 12 + today.month
-        months = {date(n // 12, n % 12 + 1, 1) for n in range(coming - MONTHS_BACK, coming + 1)}
+        months = {date(n // 12, n % 12 + 1, 1) for n in range(coming - MONTHS_BACK, coming)}
         months |= set(map(month_of, self.case.standing.get(PAST_BILLS, ())))
         return [(f"{each:%Y-%m}", f"{year_month(each)}分") for each in sorted(months, reverse=True)]
 
@@ -91,9 +92,15 @@ class ComparisonForm(ParticularsForm):
                 label = self.fields[blank[0]].label
                 self.add_error(blank[0], f"「{label}」を入力するか、その行を空欄にしてください。")
             elif (month := str(bill["month"])) in bills:
-                self.add_error(keys["month"], f"{row}枚目は、ほかの行と同じ月です。")
+                self.add_error(keys["month"], f"{row}行目は、ほかの行と同じ月です。")
             else:
                 bills[month] = bill
+        self.faults = [
+            text if "行目" in text else f"{self.fields[key].label}：{text}"
+            for key, texts in self.errors.items()
+            if key not in self.particulars
+            for text in map(str, texts)
+        ]
         self.answers = {PAST_BILLS: [bills[month] for month in sorted(bills)]} if bills else {}
         self.settled.pop(PAST_BILLS, None)
         self.settled |= self.answers

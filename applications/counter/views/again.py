@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from applications.counter import queries
 from applications.counter.wizard import carry_over
+from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.revisions import Typed
 from applications.errors import Refused
 from applications.models import Application, Draft
@@ -20,7 +21,6 @@ from applications.particulars import Part, catalogue
 from applications.particulars.from_edition import as_typed
 from denki_site.accounts.access import SignedInRequest, counter_only
 from eligibility.edition import Edition
-from eligibility.edition.model import CONTRACT_KEYS
 from eligibility.precheck import Outcome
 from eligibility.quote import usage_fields
 
@@ -40,21 +40,28 @@ def _not_carried(edition: Edition, *, is_same_home: bool) -> set[str]:
     if not is_same_home:
         keys |= {question.key for question in edition.screens[0].questions}
         keys |= {rule.question for rule in edition.bill_words}
-        keys |= {*dict(usage_fields(edition)), *CONTRACT_KEYS}
+        # Plans, discounts and points can turn on the home; fees only on how it is billed.
+        of_fees = {key for fee in edition.fees for key in fee.when.keys | fee.unless.keys}
+        keys |= {question.key for question in edition.price_questions} - of_fees
+        keys |= dict(usage_fields(edition)).keys()
     return keys
 
 
 def _begin(
     request: SignedInRequest, earlier: Edition, typed: Typed, *, is_same_home: bool
-) -> HttpResponse:
+) -> Progress:
     now, offer = timezone.now(), request.POST.get("offer", "")
     draft = drafts.start(offer_code=offer, staff=request.user, now=now)
     left = _not_carried(earlier, is_same_home=is_same_home)
     progress = queries.progress_of(draft, timezone.localdate(now))
     carry_over.start_from(earlier, {k: v for k, v in typed.items() if k not in left}, progress)
-    progress.storage.save(now=now)
+    return progress
+
+
+def _open(request: SignedInRequest, progress: Progress) -> HttpResponse:
+    progress.storage.save(now=timezone.now())
     messages.info(request, CARRIED)
-    return redirect("counter:draft", draft.pk)
+    return redirect("counter:draft", progress.draft.pk)
 
 
 @require_POST
@@ -68,7 +75,7 @@ def after_application(request: SignedInRequest, number: str) -> HttpResponse:
             )
         typed = {key: as_typed(value) for key, value in application.answers.items()}
         is_same_home = request.POST.get("home") == "same"
-        return _begin(request, application.terms, typed, is_same_home=is_same_home)
+        return _open(request, _begin(request, application.terms, typed, is_same_home=is_same_home))
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("counter:application", number)
@@ -85,9 +92,12 @@ def after_refusal(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
         return redirect("counter:draft", draft_id)
     try:
         typed = carry_over.typed_by_key(progress)
-        response = _begin(request, draft.terms, typed, is_same_home=True)
+        following = _begin(request, draft.terms, typed, is_same_home=True)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("counter:draft", draft_id)
+    carry_over.past_bills_from(progress, to=following)
     drafts.discard(draft=draft)
-    return response
+    # The customer still holds its ticket.
+    Draft.objects.filter(pk=following.draft.pk).update(ticket=draft.ticket)
+    return _open(request, following)

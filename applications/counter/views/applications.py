@@ -9,10 +9,12 @@ from django.views.decorators.http import require_POST
 from applications import lifecycle, queries, summary
 from applications.counter.queries import on_sale
 from applications.counter.views.again import can_follow
+from applications.counter.wizard.steps import COMPARE
 from applications.documents import cooling_off
 from applications.errors import Refused
 from applications.models import Application, Status
 from applications.operations import drafts, viewing
+from applications.particulars.past_bills import PAST_BILLS
 from denki_site.accounts.access import SignedInRequest, counter_only
 
 
@@ -60,4 +62,7 @@ def correct(request: SignedInRequest, number: str) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("counter:application", number)
+    returned = draft.application and queries.last_return(draft.application)
+    if returned and PAST_BILLS in returned.fields:
+        return redirect("counter:step", draft.pk, COMPARE.name)
     return redirect("counter:draft", draft.pk)

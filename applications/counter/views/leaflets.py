@@ -12,16 +12,22 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from applications.counter import leaflet, queries, slip
+from applications.counter import doubts, leaflet, queries, slip
+from applications.counter.wizard.progress import Progress
 from applications.documents import pdf
 from applications.models import Draft
 from applications.operations import drafts
 from denki_site.accounts.access import SignedInRequest, counter_only
 from denki_site.limits import Limit, limited
+from eligibility.precheck import Outcome
 
 
 def _unsent() -> QuerySet[Draft]:
     return Draft.objects.filter(application=None)
+
+
+def _may_apply(progress: Progress) -> bool:
+    return queries.verdict_of(progress).outcome != Outcome.INELIGIBLE
 
 
 @counter_only
@@ -33,13 +39,15 @@ def take_home(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
                 drafts.park(draft=draft, now=timezone.now())
                 return redirect("counter:take_home", draft_id)
     draft = own.exclude(ticket=None).first()
-    if draft is None:
+    progress = draft and queries.progress_of(draft, timezone.localdate())
+    if not (draft and progress and _may_apply(progress)):
         return redirect("counter:draft", draft_id)
     context = {
         "draft": draft,
         "url": leaflet.url(draft),
         "kept_until": slip.kept_until(draft),
-        "prices": leaflet.prices(queries.progress_of(draft, timezone.localdate())),
+        "prices": leaflet.prices(progress),
+        "doubts": doubts.about_comparison(progress),
     }
     return render(request, "counter/take_home.html", context)
 
@@ -65,11 +73,12 @@ def printed(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
 @never_cache
 @require_safe
 def online(request: HttpRequest, token: str) -> HttpResponse:
-    """It lasts as long as its draft does."""
+    """It lasts as long as its draft does, unless the customer is turned away."""
     draft_id = leaflet.draft_id_in(token)
     draft = _unsent().exclude(ticket=None).filter(pk=draft_id).first() if draft_id else None
-    sections = draft and leaflet.sections(queries.progress_of(draft, timezone.localdate()))
+    progress = draft and queries.progress_of(draft, timezone.localdate())
+    sections = leaflet.sections(progress) if progress and _may_apply(progress) else []
     context = {"title": leaflet.TITLE, "sections": sections}
-    response = render(request, "counter/leaflet.html", context, status=200 if draft else 404)
+    response = render(request, "counter/leaflet.html", context, status=200 if sections else 404)
     response["X-Robots-Tag"] = "noindex"
     return response

@@ -1,31 +1,16 @@
 """Filling a draft from elsewhere: a returned application, or the edition that it began on."""
 
-from collections.abc import Mapping
-from functools import lru_cache
-
 from applications import checks, queries
 from applications.counter.forms.comparison import as_cells
-from applications.counter.forms.particulars import ParticularsForm
+from applications.counter.wizard.homes import borrowed, homes
 from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.revisions import Typed
-from applications.counter.wizard.steps import COMPARE, CONFIRM, STEPS, SUPPLY, Step
-from applications.models import Application, Attachment
+from applications.counter.wizard.steps import COMPARE, CONFIRM, STEPS
+from applications.models import Application
 from applications.particulars import Answers, catalogue
 from applications.particulars.from_edition import as_typed
 from applications.particulars.past_bills import PAST_BILLS
 from eligibility.edition import Edition
-
-
-@lru_cache(maxsize=64)
-def homes(edition: Edition) -> Mapping[str, Step]:
-    """The step on which each key is asked."""
-    asked = {
-        particular.key: step
-        for step in STEPS.values()
-        if issubclass(step.form, ParticularsForm) and not step.is_aside
-        for particular in step.form.candidates(edition)
-    }
-    return {PAST_BILLS: COMPARE} | asked | {"bill_name_confirmed": SUPPLY, Attachment.BILL: SUPPLY}
 
 
 def bring_up_to_date(progress: Progress) -> None:
@@ -75,6 +60,13 @@ def start_from(earlier: Edition, typed: Typed, progress: Progress) -> None:
     same = {k for k in typed.keys() & was.keys() & now.keys() if was[k].label == now[k].label}
     progress.lay_out_by_edition()
     _deal({key: typed[key] for key in same}, progress)
+
+
+def past_bills_from(progress: Progress, *, to: Progress) -> None:
+    others = borrowed(progress.draft.terms)
+    rows = {name: values for name, values in progress.typing(COMPARE).items() if name not in others}
+    to.replace_typing({COMPARE.name: rows})
+    to.judge_again()
 
 
 def _open_correction(application: Application, progress: Progress) -> None:

@@ -8,8 +8,9 @@ from django.http import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from applications import signatures
+from applications import readings, signatures
 from applications.agreement import Signing
+from applications.checks import Caution
 from applications.counter.forms.base import StepForm
 from applications.counter.forms.consent import SignForm
 from applications.counter.wizard import disputes, photos
@@ -125,6 +126,7 @@ class CustomerWizard(DraftWizard):
             draft=self.draft,
             answers=self.progress.answers,
             signing=signing,
+            counter_cautions=self._about_erased_bills(),
             staff=self.request.user,
             now=self.now,
         )
@@ -137,6 +139,11 @@ class CustomerWizard(DraftWizard):
                 now=self.now,
             )
         return redirect(self.url("counter:receipt"))
+
+    def _about_erased_bills(self) -> list[Caution]:
+        words = dict.fromkeys(self.progress.notes.bill_words)
+        denied = readings.contradictions(self.draft.terms, self.progress.answers, words)
+        return [each.caution for each in denied]
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
         steps = [step for step in self.progress.steps if step.is_customers]

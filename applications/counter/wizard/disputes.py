@@ -23,7 +23,7 @@ class Dispute:
 def open_disputes(progress: Progress) -> list[Dispute]:
     """One about a question that is no longer asked waits until it is asked again."""
     found, set_aside = [], progress.notes.disputes
-    for group in dict.fromkeys(tuple(companions(name)) for name in set_aside):
+    for group in dict.fromkeys(tuple(companions(name, set_aside)) for name in set_aside):
         step = STEPS[group[0].partition("-")[0]]
         if not progress.can_reach(step):
             continue

@@ -11,8 +11,9 @@ from django.shortcuts import redirect
 from django.template.loader import render_to_string
 
 from applications.counter.forms.base import StepForm
-from applications.counter.wizard import carry_over, disputes, photos
+from applications.counter.wizard import disputes, photos
 from applications.counter.wizard.base import DraftWizard
+from applications.counter.wizard.homes import homes
 from applications.counter.wizard.revisions import Revision, stamp
 from applications.counter.wizard.steps import CONFIRM, STAGES
 from applications.particulars import catalogue
@@ -39,8 +40,8 @@ class MergingWizard(DraftWizard):
     def keep_typing(self) -> StepForm:
         if self.revision is None:
             return super().keep_typing()
-        homes = carry_over.homes(self.draft.terms)
-        keys = [key for key, step in homes.items() if step is self.step]
+        steps = homes(self.draft.terms)
+        keys = [key for key, step in steps.items() if step is self.step]
         keys += self.progress.form(self.step).fields
         self.names = list(dict.fromkeys(f"{self.step.name}-{key}" for key in keys))
         self.progress.merge_typing(self.step, self.request.POST, self.revision, self.names)

@@ -1,6 +1,6 @@
 """What a draft remembers besides its typing. Only `Progress` changes it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any, Self
@@ -31,6 +31,9 @@ class Notes:
     overruled: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # A stamp of the people whom each photograph of a paper was taken for, by its id.
     papers_for: Mapping[str, str] = field(default_factory=dict)
+    # A refusal erased a photograph of the bill, in which the edition's `bill_words` were found.
+    bill_was_erased: bool = False
+    bill_words: Sequence[str] = ()
     # Names the latest hand-over. The customer's pages of an earlier one are void.
     hand_over: str = ""
     # The hash of the terms that were handed to the customer.

@@ -17,6 +17,7 @@ from django.utils.timezone import localtime
 
 from applications.counter.forms.base import Case, StepForm
 from applications.counter.forms.consent import ON_PAPER
+from applications.counter.wizard.homes import borrowed
 from applications.counter.wizard.notes import Notes
 from applications.counter.wizard.revisions import Revision, Typed, merge, read_posted
 from applications.counter.wizard.steps import (
@@ -117,7 +118,20 @@ class Progress:
 
     def typed(self, step: Step) -> "MultiValueDict[str, str] | None":
         typed: MultiValueDict[str, str] | None = self.storage.get_step_data(step.name)
+        for name, (home, there) in self._borrowed(step).items():
+            if values := self.typing(home).get(there):
+                typed = typed or MultiValueDict()
+                typed.setlist(name, values)
         return typed
+
+    def _borrowed(self, step: Step) -> Mapping[str, tuple[Step, str]]:
+        """The comparison shows other steps' questions, and keeps no answer of its own to them."""
+        return borrowed(self.draft.terms) if step is COMPARE else {}
+
+    @property
+    def has_past_bills(self) -> bool:
+        """Whether any row of the comparison has something in it."""
+        return bool(self.storage.get_step_data(COMPARE.name))
 
     def typed_value(self, step: Step, key: str) -> str:
         return (self.typed(step) or MultiValueDict()).get(f"{step.name}-{key}") or ""
@@ -158,7 +172,10 @@ class Progress:
             sent=sent,
             stored=self.typing(step),
             revision=revision,
-            writers=notes.writers,
+            writers={
+                **notes.writers,
+                **{n: notes.writers.get(its, "") for n, (_, its) in self._borrowed(step).items()},
+            },
             is_confirmed_since=self.is_handed_over and revision.hand_over != notes.hand_over,
         )
         self._keep(notes.after_post(revision, sent, merged.disputed))
@@ -171,7 +188,12 @@ class Progress:
         self._write(step, {n: by[page] for n, by in set_aside.items() if page in by}, by="")
 
     def _write(self, step: Step, changes: Typed, *, by: str) -> None:
-        typed = {name: values for name, values in (self.typing(step) | changes).items() if values}
+        others = self._borrowed(step)
+        for name in changes.keys() & others.keys():
+            home, there = others[name]
+            self._write(home, {there: changes[name]}, by=by)
+        merged = self.typing(step) | changes
+        typed = {name: values for name, values in merged.items() if values and name not in others}
         self.storage.set_step_data(step.name, typed)
         if changes:
             writers = {**self.notes.writers, **dict.fromkeys(changes, by)}
@@ -183,7 +205,7 @@ class Progress:
     def _accept_whole_bills(self) -> None:
         """What is compared on the screen is what is kept, whether or not a button is pressed."""
         others = {name: given for name, given in self.accepted.items() if name != COMPARE.name}
-        if self.typed(COMPARE):
+        if self.has_past_bills:
             form = self.form(COMPARE)
             form.is_valid()
             others[COMPARE.name] = form.answers
@@ -201,6 +223,9 @@ class Progress:
 
     def lay_out_by_edition(self) -> None:
         self._note(edition=self.draft.edition_id)
+
+    def note_erased_bill(self, words: Iterable[str]) -> None:
+        self._note(bill_was_erased=True, bill_words=sorted({*self.notes.bill_words, *words}))
 
     def mark_reviewed(self) -> None:
         self._note(reviewed=True)

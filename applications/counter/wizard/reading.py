@@ -5,7 +5,7 @@ from functools import cached_property
 from applications import readings
 from applications.counter import offers
 from applications.counter.forms.base import StepForm
-from applications.counter.wizard import carry_over
+from applications.counter.wizard.homes import homes
 from applications.counter.wizard.merging import MergingWizard
 from applications.models import Reading
 from applications.operations.readings import explain
@@ -13,11 +13,16 @@ from applications.operations.readings import explain
 
 class ReadingWizard(MergingWizard):
     @cached_property
-    def readings(self) -> list[Reading]:
+    def taken(self) -> list[Reading]:
         return readings.for_draft(self.draft)
 
+    @property
+    def bill_words(self) -> readings.Words:
+        erased = dict.fromkeys(self.progress.notes.bill_words)
+        return {**erased, **readings.words_on(self.draft.terms, self.taken)}
+
     def url_of(self, key: str) -> str:
-        step = carry_over.homes(self.draft.terms)[key]
+        step = homes(self.draft.terms)[key]
         return f"{self.get_step_url(step.name)}#id_{step.name}-{key}_field"
 
     def keep_typing(self) -> StepForm:
@@ -39,5 +44,7 @@ class ReadingWizard(MergingWizard):
     def hints(self, form: StepForm, refusals: dict[str, str]) -> dict[str, str]:
         said = super().hints(form, refusals)
         if self.progress.can_reach(self.step):
-            said |= offers.hints(form, self.readings, url_of=self.url_of, now=self.now)
+            said |= offers.hints(
+                form, self.taken, self.bill_words, url_of=self.url_of, now=self.now
+            )
         return said

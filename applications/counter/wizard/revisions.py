@@ -5,6 +5,7 @@ value that the page changed from one that it merely still shows.
 """
 
 import json
+import re
 import secrets
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -26,10 +27,13 @@ _TOGETHER = (
     ("postal_code", "address", "building"),
     ("supply_postal_code", "supply_address", "supply_building"),
 )
+_BILL_ROW = re.compile(r"compare-bill[0-9]+_")
 
 
-def companions(name: str) -> list[str]:
-    """A field's name, among those that go with it."""
+def companions(name: str, among: Iterable[str] = ()) -> list[str]:
+    """A field's name, with those that go with it. A compared bill's are looked for `among`."""
+    if row := _BILL_ROW.match(name):
+        return [each for each in among if each.startswith(row[0])] or [name]
     step, _, key = name.partition("-")
     return [f"{step}-{each}" for each in next((g for g in _TOGETHER if key in g), (key,))]
 
@@ -89,8 +93,9 @@ def merge(
             continue
         is_free = (is_own or stamp(standing) == known) and not is_confirmed_since
         (result.written if is_free else result.disputed)[name] = values
-    for name in [name for name in result.written if result.disputed.keys() & companions(name)]:
-        result.disputed[name] = result.written.pop(name)
+    for name in list(result.written):
+        if result.disputed.keys() & companions(name, sent):
+            result.disputed[name] = result.written.pop(name)
     return result
 
 

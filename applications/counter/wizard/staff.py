@@ -12,15 +12,18 @@ from django.http import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from applications import agreement, checks, queries, readings, summary
+from applications import agreement, checks, queries, summary
+from applications.counter import doubts
 from applications.counter.forms.base import StepForm
-from applications.counter.queries import on_sale
-from applications.counter.wizard import carry_over, photos
+from applications.counter.queries import on_sale, only_compared
+from applications.counter.wizard import photos
+from applications.counter.wizard.homes import homes
 from applications.counter.wizard.reading import ReadingWizard
 from applications.counter.wizard.revisions import Revision
 from applications.counter.wizard.steps import COMPARE, CONFIRM, SCREENS, SIGN, VERDICT, Step
 from applications.documents.queries import paper_owed
-from applications.operations import corrections, drafts
+from applications.models import Attachment
+from applications.operations import corrections, drafts, readings
 from applications.particulars import Answers, revise
 from applications.particulars.own import is_switch
 from eligibility.conditions import Condition
@@ -40,6 +43,8 @@ class StaffWizard(ReadingWizard):
             overtaken = not self.saves_only and self.adopt_edition_in_force()
             if overtaken and self.request.method == "POST":
                 step = None
+        if step is None and only_compared(self.progress):
+            return self.get_step_url(COMPARE.name)
         if step is COMPARE and self.verdict.outcome == Outcome.INELIGIBLE:
             step = None
         # Another tablet may have reopened an earlier step. This page's typing is kept even so.
@@ -76,12 +81,20 @@ class StaffWizard(ReadingWizard):
         if self.step not in SCREENS:
             drafts.resume(draft=self.draft)
         elif self.progress.can_reach(VERDICT):
-            drafts.record_verdict(draft=self.draft, verdict=self.verdict, now=self.now)
+            self._record_verdict()
         # Once the check page has been reached, a change returns there by the shortest way.
         if self.progress.notes.reviewed or self.steps.next == CONFIRM.name:
             self.progress.mark_reviewed()
             return redirect(self.resume_url())
         return redirect(self.get_step_url(self.steps.next))
+
+    def _record_verdict(self) -> None:
+        verdict, draft = self.verdict, self.draft
+        if verdict.outcome == Outcome.INELIGIBLE and not draft.application_id:
+            drafts.resume(draft=draft)
+            if draft.attachments.filter(kind__in=Attachment.BILLS).exists():
+                self.progress.note_erased_bill(self.bill_words)
+        drafts.record_verdict(draft=draft, verdict=verdict, now=self.now)
 
     def hand_over(self, content_hash: str) -> HttpResponseBase:
         self.progress.hand_over(content_hash)
@@ -135,6 +148,7 @@ class StaffWizard(ReadingWizard):
             "verdict": verdict,
             "switching": is_switch(self.draft.terms, answers),
             "eligible": verdict.outcome == Outcome.ELIGIBLE,
+            "bill_was_erased": self.progress.notes.bill_was_erased and not self.taken,
             "other_offers": self._other_offers() if verdict.outcome == Outcome.INELIGIBLE else [],
             "reasons": list(zip(verdict.reasons, map(self.url_of, causes), strict=True)),
         }
@@ -144,9 +158,9 @@ class StaffWizard(ReadingWizard):
         return [each for each in offers if each.offer != self.draft.terms.offer]
 
     def _groups_by_step(self, answers: Answers) -> Iterator[tuple[summary.Group, str]]:
-        homes = carry_over.homes(self.draft.terms)
+        steps = homes(self.draft.terms)
         for group in summary.describe(self.draft.terms, answers):
-            for step, rows in groupby(group.rows, lambda row: homes[row.key]):
+            for step, rows in groupby(group.rows, lambda row: steps[row.key]):
                 title = self._title_of(step)
                 yield replace(group, title=title, rows=list(rows)), self.get_step_url(step.name)
 
@@ -158,17 +172,15 @@ class StaffWizard(ReadingWizard):
     def _confirm_context(self) -> dict[str, Any]:
         edition, answers = self.draft.terms, self.progress.answers
         signed = self.progress.case(CONFIRM).standing
-        bill = readings.bill_of(self.readings) if "bill_name" in answers else {}
-        matches = readings.match(edition, answers, bill) if bill else {}
         return {
             "checked": urlencode(self.checked()),
             "groups": list(self._groups_by_step(answers)),
             "cautions": checks.cautions(edition, answers, today=self.progress.today),
             "differences": [
-                (each.caution, self.url_of(each.answer_key))
-                for each in matches.values()
-                if each.caution
+                (each, self.url_of(each.about[0]))
+                for each in readings.differences(edition, answers, self.taken)
             ],
+            "doubts": doubts.about_comparison(self.progress),
             "own_case": agreement.own_case(edition, answers),
             "needs_consent": SIGN in self.progress.steps,
             "changes": summary.changes(edition, signed, revise(edition, signed, answers))

@@ -55,7 +55,7 @@ SUPPLY = _asking("supply", 2, "電気のご使用場所", particulars.SupplyForm
 COMPARE = Step(
     "compare",
     3,
-    "今の電気料金と比べる",
+    "今の料金と比べる",
     comparison.ComparisonForm,
     lambda case: False,
     "counter/steps/compare.html",

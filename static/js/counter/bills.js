@@ -12,13 +12,24 @@ function take(values) {
 }
 
 const rows = [...form.querySelectorAll(".past-bills tbody tr")];
+const emptied = new Map();
 const cellsOf = (row) => [...row.querySelectorAll("[data-column]")];
 const isBlank = (row) => cellsOf(row).every((cell) => !cell.value);
 
 // The rows in use, and one more.
 function showRows() {
-  const last = rows.findLastIndex((row) => !isBlank(row));
-  rows.forEach((row, at) => (row.hidden = at > last + 1 && !row.contains(document.activeElement)));
+  const last = rows.findLastIndex((row) => !isBlank(row) || emptied.has(row));
+  rows.forEach((row, at) => {
+    row.hidden = at > last + 1 && !row.contains(document.activeElement);
+    row.querySelector("[data-empties] span").textContent = isBlank(row) && emptied.has(row) ? "戻す" : "消す";
+  });
+}
+
+function emptyOrRestore(row) {
+  const values = isBlank(row) ? emptied.get(row) : [];
+  if (!values) return;
+  if (!isBlank(row)) emptied.set(row, cellsOf(row).map((cell) => cell.value));
+  cellsOf(row).forEach((cell, at) => fill(cell, values[at] ?? ""));
 }
 
 function addBill(values) {
@@ -32,7 +43,7 @@ form.addEventListener("click", ({ target }) => {
   const { takes, adds, empties } = target.closest("button")?.dataset ?? {};
   if (takes) take(JSON.parse(takes));
   if (adds) addBill(JSON.parse(adds));
-  if (empties !== undefined) for (const cell of cellsOf(target.closest("tr"))) fill(cell, "");
+  if (empties !== undefined) emptyOrRestore(target.closest("tr"));
 });
 form.addEventListener("input", showRows);
 form.addEventListener("change", showRows);

@@ -22,7 +22,11 @@ def test_a_second_home_keeps_the_person_and_asks_about_the_home_afresh(clerk):
     assert typed["holder-name"] == "比嘉 太郎"
     assert typed["billing-payment_method"] == "card"
     assert typed["check2-visitor"] == "holder"
-    assert not [name for name in typed if name.startswith(("check1", "supply", "billing-kwh"))]
+    assert not [
+        name
+        for name in typed
+        if name.startswith(("check1", "supply", "billing-kwh", "billing-points"))
+    ]
     assert step_of(second.get("confirm")) == "check1"
     assert step_of(second.post("check1")) == "check2"
 

@@ -66,7 +66,7 @@ def test_each_month_takes_its_own_fuel_unit_and_the_fee(clerk):
     [
         ({"confirmed": False}, 12_000, "料金表を確認できていません"),
         ({"fuel": None}, 12_000, "燃料費調整額の単価が未登録です"),
-        ({}, 120_000, "釣り合いません"),
+        ({}, 120_000, "釣り合わないため"),
     ],
 )
 def test_a_month_that_cannot_be_compared_gets_the_reason_and_no_figure(
@@ -93,8 +93,8 @@ def test_no_figure_is_given_until_the_fee_is_known(clerk):
     ("second", "fault"),
     [
         ((1, 100, 3000), "ほかの行と同じ月"),
-        ((2, 100, ""), "2枚目のご請求額"),
-        ((2, "x", 1), "整数で"),
+        ((2, 100, ""), "2行目のご請求額"),
+        ((2, "x", 1), "2行目のご使用量：0から"),
     ],
 )
 def test_a_faulty_row_is_named_and_left_out(clerk, second, fault):
@@ -102,7 +102,30 @@ def test_a_faulty_row_is_named_and_left_out(clerk, second, fault):
     hint = compare(clerk, (1, 360, 9000), second)
     assert fault in hint
     assert len(rows(hint)) == 1
+    assert fault in clerk.get("compare").text
+    assert fault in clerk.reach("confirm").text
     assert step_of(clerk.post("compare", **cells((1, 360, 9000), second))) == "compare"
+
+
+def test_the_comparison_and_the_billing_step_have_one_set_of_answers(clerk):
+    price(months_ago(1))
+    compare(clerk, (1, 360, COST))
+    clerk.reach("billing")
+    billing = OpenPage(clerk, "billing")
+    assert billing.values["billing-payment_method"] == "card"
+    comparing = OpenPage(clerk, "compare")
+    billing.save(payment_method="counter")
+    assert "110円高い" in comparing.save().json()["hints"]["comparison"]
+    assert "食い違" in comparing.save(payment_method="bank").json()["hints"]["disputes"]
+
+
+def test_two_tablets_rows_are_settled_whole(clerk, colleague):
+    first, second = OpenPage(clerk, "compare"), OpenPage(colleague, "compare")
+    first.save(**cells((1, 280, 11_000)))
+    hint = second.save(**cells((2, 310, 11_000))).json()["hints"]["disputes"]
+    second.send({"settle": html.fromstring(hint).xpath("//button/@value")[-1]})
+    bills = Draft.objects.get().wizard["extra_data"]["accepted"]["compare"]["past_bills"]
+    assert bills == [{"month": f"{months_ago(2):%Y-%m}", "kwh": 310, "amount": 11_000}]
 
 
 def test_what_was_compared_is_in_the_disclosure_and_kept_with_the_consent(clerk, reviewer):
@@ -126,7 +149,9 @@ def test_what_was_compared_is_in_the_disclosure_and_kept_with_the_consent(clerk,
         reviewer=reviewer,
         now=timezone.now(),
     )
-    clerk.base = clerk.client.post(f"/applications/{application.number}/correct/").url
+    opened = clerk.client.post(f"/applications/{application.number}/correct/", follow=True)
+    assert step_of(opened) == "compare"
+    clerk.base = opened.request["PATH_INFO"].removesuffix("compare/")
     assert "入力内容は変わっていません" in clerk.get().text
 
 
@@ -146,14 +171,21 @@ def test_time_bands_are_compared_only_band_by_band(sign_in, staff):
     assert "kwh" not in columns
 
 
-def test_a_past_bill_is_read_offered_and_not_kept(clerk, settings):
+def test_a_bill_photographed_to_compare_is_held_against_the_row_and_the_answers(clerk, settings):
     settings.DENKI_READ_BILLS = True
     clerk.save("compare", {"photo_past_bill": photo()})
     finish_reading(month=f"{months_ago(3):%Y-%m}", plan="Eeホームフラット")
     assert "表に加える" in clerk.get("compare").text
-    assert "data-takes" not in clerk.reach("supply").text
+    for amount, differs in ((9_800, False), (18_900, True)):
+        hints = clerk.save("compare", **cells((3, 312, amount))).json()["hints"]
+        assert ("この検針票と違います" in hints["past_bills"]) == differs
+    assert "data-takes" in clerk.reach("supply").text
     clerk.reach("receipt")
-    assert not Attachment.objects.exists()
+    assert Attachment.objects.get().application
+    assert [flag.title for flag in Application.objects.get().open_flags] == [
+        "検針票にオール電化向けプランの記載があり、回答と合いません",
+        "比べたご使用量かご請求額が、検針票の読み取りと違います",
+    ]
 
 
 def test_what_is_taken_home_has_the_figures_and_terms_and_nobody_s_details(clerk):
@@ -204,6 +236,17 @@ def test_a_ticket_given_before_any_pre_check_resumes(sign_in, staff):
     assert step_of(clerk.get()) == "check1"
 
 
-def test_a_customer_who_cannot_apply_is_shown_no_saving(clerk):
-    clerk.post("check1", chura_cook="yes")
+def test_a_customer_who_cannot_apply_is_shown_no_saving_and_keeps_their_ticket(clerk, staff):
+    staff.shop.offers.add("iida-chugoku")
+    compare(clerk, (1, 360, COST))
+    clerk.client.post(f"{clerk.base}take-home/")
+    assert step_of(clerk.get()) == "compare"
+    address = urlsplit(leaflet.url(Draft.objects.get())).path
+    assert "受付を終了する" in clerk.post("check1", chura_cook="yes").text
     assert step_of(clerk.get("compare")) == "verdict"
+    assert Client().get(address).status_code == 404
+
+    clerk.client.post(f"{clerk.base}another-offer/", {"offer": "iida-chugoku"})
+    draft = Draft.objects.get()
+    assert (draft.terms.offer, draft.ticket) == ("iida-chugoku", 1)
+    assert draft.wizard["extra_data"]["accepted"]["compare"]["past_bills"][0]["amount"] == COST

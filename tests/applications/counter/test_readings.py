@@ -162,7 +162,7 @@ def test_an_explanation_holds_for_the_value_that_staff_saw(clerk, taps, finally_
 def test_a_bill_that_contradicts_the_answers_warns_and_flags_but_refuses_nobody(
     clerk, printed, answers, title
 ):
-    warning = f"検針票に「{title}」とありますが、回答と合いません"
+    warning = f"検針票に{title}の記載があり、回答と合いません"
     photograph(clerk, **printed)
     if not answers:
         assert warning in clerk.save("check1").json()["hints"]["bill"]
@@ -196,7 +196,24 @@ def test_a_close_up_adds_to_the_bill_and_another_contracts_bill_replaces_it(cler
     assert len(offered(clerk.reach("supply"))) == 4
     clerk.client.post(f"{clerk.url('supply')}save/", {"photo_bill": photo("blue")})
     finish_reading(supply_point=SLIP, customer_number="777", name=None, reading_day=None)
-    assert offered(clerk.get("supply")) == {"supply_point": SLIP, "customer_number": "777"}
+    page = clerk.get("supply")
+    assert offered(page) == {"supply_point": SLIP, "customer_number": "777"}
+    assert "番号の違う検針票が混ざっています" in page.text
+
+
+def test_another_photograph_silences_no_warning(clerk):
+    photograph(clerk, discount="ちゅらクック割引")
+    photograph(clerk, "red", supply_point=SLIP)
+    assert "ちゅらクック割引の記載があり" in clerk.get("check1").text
+
+
+def test_answering_otherwise_after_a_refusal_is_still_flagged(clerk):
+    photograph(clerk, plan="Eeホームフラット")
+    assert "写真は消去しました" in clerk.post("check1", okiden_plan="all_electric").text
+    assert "オール電化向けプランの記載があり" in clerk.reach("verdict").text
+    photograph(clerk, "red", plan=None)
+    clerk.reach("receipt")
+    assert flags() == ["検針票にオール電化向けプランの記載があり、回答と合いません"]
 
 
 def test_a_bad_photograph_gets_advice(clerk):
