@@ -8,7 +8,7 @@ from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, URLResolver, path, reverse
+from django.urls import URLPattern, URLResolver, path, re_path, reverse
 from django.utils import timezone
 from django.utils.decorators import method_decorator
 
@@ -16,6 +16,8 @@ from denki_site import chores, readiness
 
 # Libraries register pages of their own: groups that nothing reads, secrets of authenticators.
 HIDDEN_APPS = {"auth", "axes", "otp_totp", "django_tasks_database"}
+# Django derives this route from whichever apps have pages. Release 1.0.0's must stay as it was.
+RELEASED_SECTIONS = r"^(?P<app_label>accounts|eligibility|applications)/$"
 
 
 class AdminSite(admin.AdminSite):
@@ -44,7 +46,11 @@ class AdminSite(admin.AdminSite):
         return super().index(request, {"left_to_do": readiness.left_to_do(now=timezone.now())})
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
-        return [path("server/", self.admin_view(self.server), name="server"), *super().get_urls()]
+        return [
+            path("server/", self.admin_view(self.server), name="server"),
+            re_path(RELEASED_SECTIONS, self.admin_view(self.app_index)),
+            *super().get_urls(),
+        ]
 
     def server(self, request: HttpRequest) -> HttpResponse:
         states = chores.states(now=timezone.now())
