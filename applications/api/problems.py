@@ -94,7 +94,10 @@ def _answer(request: HttpRequest, error: Any) -> HttpResponse:
     status, message, details = _judged(error)
     problem = Problem(error=message, details=[Detail(at=at, message=m) for at, m in details])
     response = JsonResponse(
-        problem.model_dump(), status=status, json_dumps_params={"ensure_ascii": False}
+        problem.model_dump(),
+        status=status,
+        content_type="application/json; charset=utf-8",
+        json_dumps_params={"ensure_ascii": False},
     )
     if status == 401:
         response["WWW-Authenticate"] = "Bearer"

@@ -9,7 +9,7 @@ from tests.denki_site.accounts.test_sso import invite
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
-    pytest.mark.filterwarnings("ignore::authlib.deprecate.AuthlibDeprecationWarning"),
+    pytest.mark.filterwarnings("ignore::DeprecationWarning"),  # The mock's own.
 ]
 
 
@@ -23,7 +23,7 @@ def provider(settings, monkeypatch, live_server):
 def opened(open_tablet, user=None):
     page = open_tablet(user)
     # The mock's page names a style sheet on the internet.
-    page.route("https://**", lambda route: route.abort())
+    page.route(lambda url: url.startswith("https://"), lambda route: route.abort())
     return page
 
 
@@ -47,10 +47,10 @@ def test_invited_staff_work_a_day_with_no_password(open_tablet, provider, staff,
 
     tablet = Tablet(page)
     tablet.skip_to("confirm")
-    page.locator("button.primary").last.click()
+    tablet.go("お客さまにタブレットを渡す")
     tablet.go("スタッフ用")
     audit(page, "sso-take-back")
-    by_provider(page, "会社のアカウントで確認する", lands_on="ログアウト")
+    by_provider(page, "会社のアカウントで確認する", lands_on="中断してホームへ")
 
     page.goto("/tablet/pin/")
     audit(page, "sso-pin")

@@ -39,7 +39,7 @@ def keep(
     uploads: Uploads,
     unwanted: list[str],
     *,
-    by: User,
+    by: User | None = None,
     now: datetime,
 ) -> dict[str, str]:
     """Add and remove what a request asks for. Returns the refusals, by slot."""
@@ -69,10 +69,10 @@ def keep(
     return refusals
 
 
-def _have_read(bill: Attachment, *, by: User, now: datetime) -> str:
+def _have_read(bill: Attachment, *, by: User | None, now: datetime) -> str:
     """Over the limit, what to say beside it. A 429 would have the page send it again for ever."""
     try:
-        if readings.is_available():
+        if by and readings.is_available():
             limits.spend(limits.Limit.BILLS, holder_id=by.pk, now=now)
     except limits.Exceeded as exceeded:
         Reading.objects.get_or_create(attachment=bill, defaults={"state": Reading.State.FAILED})

@@ -252,6 +252,7 @@ class UserAdmin(ImportingAdmin[User]):
 
     @admin.action(description="会社のアカウントとの連携を解除する")
     def unlink(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        assert isinstance(request.user, User)
         linked = users.exclude(identity=None)
         if linked.filter(invitations.HAS_NO_PASSWORD, pk=request.user.pk).exists():
             words = "ご自分の連携は、ログインできなくなるため解除していません。"

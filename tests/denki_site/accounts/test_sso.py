@@ -22,7 +22,7 @@ from tests.denki_site.accounts.provider import providing
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.filterwarnings("ignore::authlib.deprecate.AuthlibDeprecationWarning"),
+    pytest.mark.filterwarnings("ignore::DeprecationWarning"),  # The mock's own.
 ]
 
 DISCOVERY, TOKEN = "/.well-known/openid-configuration", "/oauth2/token"
