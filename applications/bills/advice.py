@@ -10,7 +10,7 @@ from applications.bills.findings import Advice, Found
 from applications.bills.ink import Ink
 from applications.bills.page import Page
 from applications.bills.pieces import Piece
-from applications.bills.sheet import Sheet
+from applications.bills.search import Sheet
 
 SMALL_LINE = 24  # pixels
 CLEAR_SCORE = 0.9

@@ -34,6 +34,7 @@ class Found(BaseModel):
 
     text: str
     crop: Crop
+    printed: str = ""  # a customer number with its hyphens, if every reading put them alike
 
 
 class Findings(BaseModel):

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections import Counter
+from collections import defaultdict
+from itertools import pairwise
 
 from applications.bills import glare, pieces, values
 from applications.bills.engine import Character, Engine
@@ -16,13 +17,14 @@ IDENTIFIERS = ("supply_point", "customer_number")
 FIGURES = (*IDENTIFIERS, "kwh", "amount")
 NUMBERS = (*FIGURES, "reading_day", "month")
 LEAST_SCORE = 0.8
-LEAST_SCORE_OF_WORDS = 0.6
+LEAST_SCORE_OF_WORDS = 0.65
+LEAST_SETTLED_SCORE = 0.45
 # Each closer reading's stretch, and its extra rows above and below.
 # Runs of zeros lose a digit unless they are stretched.
 NUMBER_VIEWS = ((1.3, 0), (1.6, 5), (1.1, -3), (1.9, 2))
 WORD_VIEWS = ((1.1, 0), (1.4, 5), (0.9, -2), (1.7, 2))
 TWO_FORMS = "高崎"  # The engine gives these for 髙 and 﨑 too, and is sure of it.
-WORD_SPACE = 0.24  # in heights of the line
+WORD_SPACE = 0.17  # in heights of the line
 
 
 def confirm(candidate: Candidate, cells: list[Piece], page: Page, engine: Engine) -> Found | Advice:
@@ -33,12 +35,13 @@ def confirm(candidate: Candidate, cells: list[Piece], page: Page, engine: Engine
         return Advice.CUT_OFF
     is_spoilt = any(map(glare.spoils_number if field in FIGURES else glare.spoils_words, inks))
     # A supply number that had lost a digit would not have 22.
-    text = None if is_spoilt and field != "supply_point" else _agreed(candidate, inks, engine)
-    if not text:
+    readings = [] if is_spoilt and field != "supply_point" else _agreed(candidate, inks, engine)
+    if not readings or not (text := values.PARSERS[field](readings[0])):
         return Advice.GLARE if is_spoilt else Advice.BLURRED
     if field == "name" and set(text + candidate.text) & set(TWO_FORMS):
         return Advice.BLURRED
-    return Found(text=text, crop=page.crop(tuple(ink.piece for ink in inks)))
+    printed = _hyphenated(text, readings) if field == "customer_number" else ""
+    return Found(text=text, printed=printed, crop=page.crop(tuple(ink.piece for ink in inks)))
 
 
 def is_at_the_edge(piece: Piece, page: Page, *, is_in_boxes: bool = False) -> bool:
@@ -63,49 +66,66 @@ def _whole(piece: Piece, cells: list[Piece], page: Page, *, is_digits: bool) -> 
     return ink
 
 
-def _agreed(candidate: Candidate, inks: list[Ink], engine: Engine) -> str | None:
-    """Readings at other scales must agree, two more of them for each that does not."""
-    parse, is_number = values.PARSERS[candidate.field], candidate.field in NUMBERS
-    is_in_boxes = any(ink.is_in_boxes for ink in inks)
-    has_grown = sum(i.piece.width for i in inks) > sum(
-        p.width + p.height / 3 for p in candidate.parts
-    )
-    votes: Counter[str] = Counter()
-    sure: dict[str, str] = {}
-    if candidate.value and not is_in_boxes and not has_grown:
-        votes[candidate.value.replace(" ", "")] += 1
+def _agreed(candidate: Candidate, inks: list[Ink], engine: Engine) -> list[str]:
+    """The readings that agree, the latest first. Each that does not costs two more that do."""
+    parse = values.PARSERS[candidate.field]
+    is_number = candidate.field in NUMBERS
+    least_score = LEAST_SCORE if is_number else LEAST_SCORE_OF_WORDS
+    readings: defaultdict[str, list[str]] = defaultdict(list)
+    sure = set()
+    if candidate.value and _first_reading_counts(candidate, inks):
+        readings[candidate.value.replace(" ", "")].append(candidate.text)
     for stretch, margin in NUMBER_VIEWS if is_number else WORD_VIEWS:
         lines = [engine.read(stretched(ink.view(margin), stretch)) for ink in inks]
         if candidate.field == "name":
             lines = [_spaced(line, ink) for line, ink in zip(lines, inks, strict=True)]
-        value = parse(candidate.together(["".join(c.text for c in line) for line in lines]))
-        if not value:
+        text = candidate.together(["".join(c.text for c in line) for line in lines])
+        value = (parse(text) or "").replace(" ", "")
+        if not value or (candidate.field in IDENTIFIERS and not _fills_its_boxes(value, inks)):
             continue
-        boxes = sum(ink.filled_boxes for ink in inks)
-        if is_in_boxes and candidate.field in IDENTIFIERS and boxes != len(value):
-            continue
-        key = value.replace(" ", "")
-        votes[key] += 1
+        readings[value].insert(0, text)
         scores = [c.score for line in lines for c in line if _counts(c.text, value)]
-        if min(scores, default=0) >= (LEAST_SCORE if is_number else LEAST_SCORE_OF_WORDS) or (
-            not is_number and candidate.field != "name" and votes[key] >= 4
-        ):
-            sure[key] = value
-        best, count = votes.most_common(1)[0]
-        if set(sure) == {best} and count >= 2 + 2 * (votes.total() - count):
-            return sure[best]
-    return None
+        # A plan's doubtful voicing marks are settled by its words.
+        is_settled = candidate.field in ("plan", "discount") and len(readings[value]) >= 3
+        if min(scores, default=0) >= (LEAST_SETTLED_SCORE if is_settled else least_score):
+            sure.add(value)
+        dissent = sum(len(texts) for other, texts in readings.items() if other != value)
+        if sure == {value} and len(readings[value]) >= 2 + 2 * dissent:
+            return readings[value]
+    return []
+
+
+def _first_reading_counts(candidate: Candidate, inks: list[Ink]) -> bool:
+    """Not if it saw the sides of boxes, or only a part of the value."""
+    return all(
+        not ink.is_in_boxes and ink.piece.width < part.width + part.height / 3
+        for part, ink in zip(candidate.parts, inks, strict=True)
+    )
+
+
+def _fills_its_boxes(number: str, inks: list[Ink]) -> bool:
+    is_in_boxes = any(ink.is_in_boxes for ink in inks)
+    return not is_in_boxes or sum(ink.filled_boxes for ink in inks) == len(number)
 
 
 def _counts(character: str, value: str) -> bool:
-    return character.isdigit() or (character in value and character not in " -")
+    return character.isdigit() or (character in value and character != "-")
+
+
+def _hyphenated(number: str, readings: list[str]) -> str:
+    forms = {text.translate(values.DASHES).replace(" ", "") for text in readings}
+    form = forms.pop()
+    return form if not forms and form != number == form.replace("-", "") else ""
 
 
 def _spaced(name: list[Character], ink: Ink) -> list[Character]:
-    """The engine often drops the space after a surname, which shows as the widest gap."""
+    """The engine often drops the space after a surname, which shows as much the widest gap."""
     text = values.HONORIFIC.sub("", "".join(c.text for c in name))
-    if " " in text.strip() or len(text) < 2:
+    if " " in text.strip():
         return name
-    place, width = ink.widest_gap(before=name[len(text) - 1].place)
-    at = sum(c.place < place for c in name)
-    return [*name[:at], Character(" ", place, 1), *name[at:]] if width > WORD_SPACE else name
+    widths = [ink.gap_between(a.place, b.place) for a, b in pairwise(name[: len(text)])]
+    widest, following, *_ = sorted([*widths, 0, 0], reverse=True)
+    if widest < max(WORD_SPACE, 1.5 * following):
+        return name
+    at = widths.index(widest) + 1
+    return [*name[:at], Character(" ", name[at].place, 1), *name[at:]]

@@ -104,14 +104,12 @@ class Ink:
         levels = 255 - 255 * self.darkness[MARGIN - margin : margin - MARGIN, kept]
         return np.pad(levels.astype(np.uint8), ((0, 0), (6, 6)), constant_values=250)
 
-    def widest_gap(self, *, before: float) -> tuple[float, float]:
-        """Its place, from 0 to 1 along the piece, and its width in heights of the line."""
-        length = self.inside.stop - self.inside.start
-        found = [
-            (((start + end) / 2 - self.inside.start) / length, (end - start) / LINE_HEIGHT)
-            for start, end in gaps(self.marks)
-        ]
-        return max((gap for gap in found if gap[0] < before), key=lambda g: g[1], default=(0, 0))
+    def gap_between(self, one: float, other: float) -> float:
+        """The blank midway between two places in a view, in heights of the line."""
+        length = self.inside.stop - self.inside.start + 16
+        middle = self.inside.start - 8 + (one + other) / 2 * length
+        near = [end - start for start, end in gaps(self.marks) if start - 9 < middle < end + 9]
+        return max(near, default=0) / LINE_HEIGHT
 
     def column(self, x: float) -> int:
         return round(SURROUNDINGS + (x - self.piece.left) / self.piece.height * LINE_HEIGHT)

@@ -62,6 +62,15 @@ class Piece:
     def shares_row_with(self, other: "Piece") -> bool:
         return abs(self.y - other.y) < 0.5 * max(self.height, other.height)
 
+    def covers(self, other: "Piece") -> bool:
+        return self.left <= other.x <= self.right and self.shares_row_with(other)
+
+    def offset(self, other: "Piece") -> float:
+        """How far they are from being aligned, by either edge or by their middles."""
+        return min(
+            abs(self.left - other.left), abs(self.x - other.x), abs(self.right - other.right)
+        )
+
     def overlap(self, other: "Piece") -> float:
         """How much of their widths they share; a gap between them is negative."""
         return min(self.right, other.right) - max(self.left, other.left)

@@ -8,7 +8,7 @@ from applications.bills.engine import Engine
 from applications.bills.findings import Advice, Findings, Found
 from applications.bills.page import Page, scan
 from applications.bills.pieces import Piece
-from applications.bills.sheet import Sheet
+from applications.bills.search import Sheet
 
 MAX_PLACES = 4
 
@@ -48,7 +48,7 @@ def _field(field: str, sheet: Sheet, page: Page, engine: Engine) -> Found | Advi
         return None
     if field == "month":
         text = _with_year(text, sheet)
-    return Found(text=text, crop=passed[0].crop) if text else None
+    return passed[0].model_copy(update={"text": text}) if text else None
 
 
 def _with_year(month: str, sheet: Sheet) -> str:

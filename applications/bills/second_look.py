@@ -6,12 +6,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from applications.bills import labels, search
+from applications.bills import search
 from applications.bills.advice import NEEDED
 from applications.bills.engine import Engine
 from applications.bills.page import Page, lines_in, read_line, stretched
 from applications.bills.pieces import Piece
-from applications.bills.sheet import Sheet
+from applications.bills.search import Sheet, labels
 
 MAX_LABELS = 16
 MAX_AREAS = 4

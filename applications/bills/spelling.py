@@ -45,6 +45,7 @@ def in_one_script(text: str) -> str:
 
 
 def with_known_words(text: str) -> str:
+    text = re.sub("[フブプ]{2}(?=ラン)", "プ", text)
     for word in WORDS:
         if (start := folded(text).find(folded(word))) >= 0:
             text = text[:start] + word + text[start + len(word) :]

@@ -24,7 +24,7 @@ MONTH = re.compile(
 )
 HONORIFIC = re.compile(r" ?(?:[様樣殿]|さま|サマ|御中)$")
 ADVERTISING = re.compile(
-    "おすすめ|オススメ|お勧め|なら|ませんか|ください|ご案内|ご検討|キャンペーン|受付中|募集|切り?替|"
+    "おすすめ|オススメ|お勧め|なら|こちら|変更|詳しく|ませんか|ください|ご案内|ご検討|キャンペーン|受付中|募集|切り?替|"
     "おトク[にでな!]|お得[にでな!]|新登場|モデル|試算|場合|すると|[!?。]"
 )
 NOT_APPLIED = re.compile(
@@ -33,7 +33,7 @@ NOT_APPLIED = re.compile(
 PLAN_WORDS = re.compile(
     "電灯|プラン|コース|ホーム|メニュー|スタンダード|スマート|でんき|電化|ナイト|タイム"
 )
-DISCOUNT = re.compile(r"[^\s、,・/()【】「」+:]{2,14}?割引?(?![引額合])(?:プラン)?")
+DISCOUNT = re.compile(r"[^\s、,・/()【】「」+:]{2,14}?割引?(?![引合])(?:プラン)?")
 PLACE = re.compile(r"[^\s0-9]{1,8}[市区町村郡].*(?:[0-9]|丁目|番地)")
 POSTAL_CODE = re.compile(r"^[〒T干テ]? ?[0-9]{3}-[0-9]{4} ?")
 
@@ -79,7 +79,7 @@ def reading_day(text: str) -> str | None:
 def month(text: str) -> str | None:
     """YYYY-MM, or MM alone where the year is not printed beside it."""
     text = _bare(text)
-    match = MONTH.search(text) or re.fullmatch(rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?の?", text)
+    match = MONTH.search(text) or re.fullmatch(rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?[度の]?", text)
     if not match or not 1 <= int(match["month"]) <= 12:
         return None
     number = f"{int(match['month']):02}"
@@ -101,7 +101,9 @@ def name(text: str) -> str | None:
     text = " ".join(text.split())
     is_name = re.fullmatch(r"[^\W0-9_][\w ・()&.-]{0,29}", text) and not re.search("[0-9]{4}", text)
     is_anybody = re.search("客|^皆$|^みな$|各位|契約者|会員|担当|^[仕同模多]$|[はをが]$", text)
-    return text if is_name and not is_anybody else None
+    # Half-width katakana is read two letters at a time, as kanji.
+    is_garbled = re.match("[ァ-ヶー]+[一-龥]", text) and not re.search("会社|店|組合", text)
+    return text if is_name and not is_anybody and not is_garbled else None
 
 
 def address(text: str) -> str | None:

@@ -200,6 +200,8 @@ def _misread(key: str) -> Label | None:
     )
     if not near or near[0][0] > allowed:
         return None
+    if key.startswith("受"):  # 受電地点特定番号, however blurred, is not the supply point's.
+        return Label(OTHER)
     labels = [_spellings()[word] for steps, _, word in near if steps == near[0][0]]
     if len({label.field for label in labels}) > 1 or _NOT_THIS.search(key):
         return Label(OTHER)

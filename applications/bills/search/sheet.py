@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from applications.bills import labels, pieces, values
-from applications.bills.labels import Label
+from applications.bills import pieces, values
 from applications.bills.pieces import Piece
+from applications.bills.search import labels
+from applications.bills.search.labels import Label
+from applications.bills.search.services import HEADING, Services
 
 COLUMN_GAP = 1.9  # between the middles of two characters, in heights of the line
 UNIT = re.compile(rf"(?:円|{values.KWH}|m[3³]?)(?:\(.*)?")
 DATE_PART = re.compile("(?:令和|[0-9 年月日分])+")
-ELECTRICITY = re.compile("電気|でんき|電力")
-OTHER_SERVICE = re.compile("ガス|水道|通信|携帯|インターネット")
-HEADING = re.compile(
-    r"\W*(?:都市|LP)?(電気|でんき|ガス|水道|通信)の?(?:ご?(?:契約|使用|利用|請求|料金)?(?:分|内容|情報|明細|内訳|状況|量?のお知らせ)?)\W*"
+PITCH = re.compile(
+    "おすすめ|オススメ|お勧め|ませんか|キャンペーン|新登場|モデル|試算|すると|場合$|なら$"
 )
 
 
@@ -27,10 +27,7 @@ class Sheet:
         cells = [cell for part in _unwrapped(_rejoined(parts)) for cell in self._cells(part)]
         self.cells = [cell for cell in cells if re.search(r"[\w¥]", cell.text)]
         self.text = "\n".join(line.compact for line in lines)
-        self._signs = [
-            (cell, sign) for cell in self.cells if (sign := self._sign(cell)) is not None
-        ]
-        self.covers_another_service = any(not sign for _, sign in self._signs)
+        self.services = Services(self.cells, self.labels)
 
     def labelled(self, field: str) -> list[Piece]:
         return [
@@ -63,51 +60,13 @@ class Sheet:
         if not row:
             return None
         pitch = min(b - a for a, b in pairwise(sorted(heading.x for heading in row)))
-        heading = min(row, key=lambda heading: _offset(heading, cell))
-        return heading if _offset(heading, cell) < pitch / 2 else None
+        heading = min(row, key=cell.offset)
+        return heading if heading.offset(cell) < pitch / 2 else None
 
-    def is_for_electricity(self, cell: Piece) -> bool | None:
-        """Which part of a combined bill a cell is in, or None if it is in neither."""
-        if not self.covers_another_service:
-            return True
-        headings = [(c, sign) for c, sign in self._signs if HEADING.fullmatch(c.compact)]
-        ours, theirs = ([c for c, sign in self._signs if sign is side] for side in (True, False))
-        if not ours:
-            return False
-        starts = [min(side, key=lambda c: c.y) for side in (ours, theirs)]
-        if cell.y < min(start.y for start in starts) - 0.7 * cell.height and headings:
-            return None
-        if len({sign for _, sign in headings}) == 2:
-            pairs = [
-                (a, b) for a, is_ours in headings if is_ours for b, other in headings if not other
-            ]
-            is_side_by_side = any(a.shares_row_with(b) for a, b in pairs)
-        else:
-            is_side_by_side = any(a.shares_row_with(b) for a in ours for b in theirs)
-        if is_side_by_side:
-            paired = [
-                (c, sign)
-                for c, sign in self._signs
-                if any(sign != other and abs(c.y - d.y) < 2 * c.height for d, other in self._signs)
-            ]
-            return min(paired, key=lambda pair: _offset(pair[0], cell))[1]
-        before = [
-            (c, sign) for c, sign in headings or self._signs if c.y < cell.y + 0.5 * cell.height
-        ]
-        return max(before, key=lambda pair: pair[0].y)[1] if before else None
-
-    def _sign(self, cell: Piece) -> bool | None:
-        """True for what only electricity has, and False for what only another service has."""
-        text = cell.compact
-        if HEADING.fullmatch(text) or (cell in self.labels and "番号" not in text):
-            is_ours, is_theirs = bool(ELECTRICITY.search(text)), bool(OTHER_SERVICE.search(text))
-            if is_ours != is_theirs:
-                return is_ours
-        if len(text) < 12 and values.CUBIC_METRES.search(text):
-            return False
-        if values.supply_point(text) or (values.has_unit(text) and values.kwh(text)):
-            return True
-        return None
+    def is_advertised(self, cell: Piece) -> bool:
+        """Whether the cell stands right under, or after, the words of an advertisement."""
+        neighbours = (self.above(cell, within=1.2), self.left_of(cell))
+        return any(c and c not in self.labels and PITCH.search(c.compact) for c in neighbours)
 
     def _cells(self, line: Piece) -> Iterator[Piece]:
         position = 0
@@ -120,11 +79,6 @@ class Sheet:
             position = end
         if line.text[position:].strip():
             yield line.part(position, len(line.text))
-
-
-def _offset(one: Piece, other: Piece) -> float:
-    """How far two cells are from being aligned, by either edge or by their middles."""
-    return min(abs(one.left - other.left), abs(one.x - other.x), abs(one.right - other.right))
 
 
 def _columns(line: Piece) -> Iterator[Piece]:
@@ -173,7 +127,10 @@ def _unwrapped(parts: list[Piece]) -> list[Piece]:
     """Join the two lines of a label that is too long for its cell."""
     parts = list(parts)
     for upper in list(parts):
-        lower = pieces.below(upper, parts, within=0.15) if upper in parts else None
+        reach = (
+            0.4 if labels.is_qualifier(upper.text) and not pieces.right_of(upper, parts) else 0.15
+        )
+        lower = pieces.below(upper, parts, within=reach) if upper in parts else None
         if not lower or HEADING.fullmatch(upper.compact):
             continue
         if not labels.whole(text := upper.compact + lower.compact):
