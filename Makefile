@@ -23,7 +23,7 @@ lint: $(VENV)/.lint
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
 
 bench: $(VENV)/.test
-	$(BIN)/python -m tests.benchmarks
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Pins the newest versions that pyproject.toml allows, for every platform and Python.
 constraints: | $(BIN)

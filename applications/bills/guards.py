@@ -37,7 +37,8 @@ def confirm(candidate: Candidate, cells: list[Piece], page: Page, engine: Engine
     # A supply number that had lost a digit would not have 22.
     readings = [] if is_spoilt and field != "supply_point" else _agreed(candidate, inks, engine)
     if not readings or not (text := values.PARSERS[field](readings[0])):
-        return Advice.GLARE if is_spoilt else Advice.BLURRED
+        is_broken_off = field in IDENTIFIERS and re.search("^-|-$", candidate.text)
+        return Advice.GLARE if is_spoilt or is_broken_off else Advice.BLURRED
     if field == "name" and set(text + candidate.text) & set(TWO_FORMS):
         return Advice.BLURRED
     printed = _hyphenated(text, readings) if field == "customer_number" else ""
@@ -119,13 +120,16 @@ def _hyphenated(number: str, readings: list[str]) -> str:
 
 
 def _spaced(name: list[Character], ink: Ink) -> list[Character]:
-    """The engine often drops the space after a surname, which shows as much the widest gap."""
+    """The engine often drops a name's spaces, which show as gaps much wider than the rest."""
     text = values.HONORIFIC.sub("", "".join(c.text for c in name))
     if " " in text.strip():
         return name
     widths = [ink.gap_between(a.place, b.place) for a, b in pairwise(name[: len(text)])]
-    widest, following, *_ = sorted([*widths, 0, 0], reverse=True)
-    if widest < max(WORD_SPACE, 1.5 * following):
+    widest = max([*widths, WORD_SPACE])
+    spaces = [at for at, width in enumerate(widths, 1) if width >= max(0.8 * widest, WORD_SPACE)]
+    if len(spaces) > min(2, len(text) // 2) or any(0.68 < w / widest < 0.8 for w in widths):
         return name
-    at = widths.index(widest) + 1
-    return [*name[:at], Character(" ", name[at].place, 1), *name[at:]]
+    spaced = list(name)
+    for at in reversed(spaces):
+        spaced.insert(at, Character(" ", name[at].place, 1))
+    return spaced

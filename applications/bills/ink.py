@@ -43,7 +43,7 @@ class Ink:
         strength = max(float(np.percentile(darkest[self.inside], 88)), 0.02)
         # A sheen pales one end of a line, so each column is judged by the ink around it.
         around = cv2.dilate(darkest[None], np.ones((1, 2 * LINE_HEIGHT + 25), np.uint8))[0]
-        self._band /= np.clip(0.92 * around, 0.55 * strength, strength)
+        self._band = self._band / np.clip(0.92 * around, 0.55 * strength, strength)
         self.columns = self._band.max(axis=0)  # 1 for full ink
         paper = cv2.morphologyEx(behind, cv2.MORPH_CLOSE, np.ones((1, 15), np.uint8))
         rules = (1 - behind / paper)[BAND].mean(axis=0) > max(0.06, strength / 5)

@@ -22,6 +22,7 @@ DATE = re.compile(
 MONTH = re.compile(
     rf"(?<![0-9])(?:{YEAR}年)?(?P<month>[0-9]{{1,2}})月(?=分|度|の?(?:ご?請求|電気|ご利用|ご使用))"
 )
+YEAR_AND_MONTH = re.compile(rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?[度の]?")
 HONORIFIC = re.compile(r" ?(?:[様樣殿]|さま|サマ|御中)$")
 ADVERTISING = re.compile(
     "おすすめ|オススメ|お勧め|なら|こちら|変更|詳しく|ませんか|ください|ご案内|ご検討|キャンペーン|受付中|募集|切り?替|"
@@ -79,7 +80,9 @@ def reading_day(text: str) -> str | None:
 def month(text: str) -> str | None:
     """YYYY-MM, or MM alone where the year is not printed beside it."""
     text = _bare(text)
-    match = MONTH.search(text) or re.fullmatch(rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?[度の]?", text)
+    match = MONTH.search(text) or re.fullmatch(
+        rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?[度の]?", text
+    )
     if not match or not 1 <= int(match["month"]) <= 12:
         return None
     number = f"{int(match['month']):02}"

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import django
 
+from tests.benchmarks import read_bill
 from tests.benchmarks.postgresql import scratch_cluster
 from tests.benchmarks.report import TARGETS, detail, heading
 
@@ -88,9 +89,16 @@ def main():
     options, started = parse_arguments(), time.monotonic()
     # So that the servers are stopped and the folders removed, as on Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with scratch_cluster() as cluster, tempfile.TemporaryDirectory(prefix="denki-bench-") as name:
-        set_up_django(cluster, Path(name))
-        ratios, faults = measure(cluster, Path(name), options)
+    names, ratios, faults = set(options.names or NAMES), [], 0
+    if names - {"read_bill"}:
+        with (
+            scratch_cluster() as cluster,
+            tempfile.TemporaryDirectory(prefix="denki-bench-") as name,
+        ):
+            set_up_django(cluster, Path(name))
+            ratios, faults = measure(cluster, Path(name), options)
+    if "read_bill" in names:
+        ratios.append(read_bill.measure())
     heading(f"Finished in {time.monotonic() - started:.0f} s on {os.cpu_count()} cores")
     for ratio in ratios:
         detail(ratio)

@@ -123,7 +123,7 @@ def _label_after(sheet: Sheet, cell: Piece) -> str:
 
 
 def _reading_days(sheet: Sheet) -> Iterator[Candidate]:
-    """5月12日検針, or the date that follows the period of use and has a blurred label like 検針日."""
+    """5月12日検針, or the day after the period of use if its label may be a blurred 検針日."""
     ends = {_day_of_year(*end) for end in PERIOD_END.findall(sheet.text)}
     for cell in sheet.cells:
         if not (match := values.DATE.match(cell.text)):
@@ -132,7 +132,7 @@ def _reading_days(sheet: Sheet) -> Iterator[Candidate]:
         if rest == "検針" and not (owner and labels.means_another_bill(owner.text)):
             yield Candidate("reading_day", (cell.part(*match.span()),), UNLABELLED)
         is_blurred = (
-            owner and re.fullmatch(r"\w{2}月?日", owner.compact) and not labels.whole(owner.text)
+            owner and re.fullmatch(r"\w{1,2}月?日", owner.compact) and not labels.whole(owner.text)
         )
         if is_blurred and not rest and _day_of_year(match["month"], match["day"]) - 1 in ends:
             yield Candidate("reading_day", (cell,), UNLABELLED)

@@ -1,11 +1,18 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from applications.specimens import GIVEN_NAMES, SURNAMES
-
 FIELDS = [
     *("supply_point", "customer_number", "name", "address", "plan", "discount"),
     *("kwh", "reading_day", "month", "amount"),
+]
+SURNAMES = [
+    *[("比嘉", "ヒガ"), ("金城", "キンジョウ"), ("大城", "オオシロ"), ("宮城", "ミヤギ")],
+    *[("新垣", "アラカキ"), ("玉城", "タマキ"), ("上原", "ウエハラ"), ("島袋", "シマブクロ")],
+    *[("髙橋", "タカハシ"), ("山﨑", "ヤマサキ")],
+]
+GIVEN_NAMES = [
+    *[("太郎", "タロウ"), ("花子", "ハナコ"), ("一郎", "イチロウ"), ("さくら", "サクラ")],
+    *[("健太", "ケンタ"), ("美咲", "ミサキ"), ("大輔", "ダイスケ"), ("陽子", "ヨウコ")],
 ]
 PLANS = [
     *("従量電灯", "従量電灯B", "Eeホームフラット", "グッドバリュープラン", "時間帯別電灯"),
@@ -59,7 +66,7 @@ def invent(random):
     return Contract(
         supply_point=random.choice(["100", "070", "030"]) + digits(random, 19),
         customer_groups=tuple(groups),
-        name=f"{random.choice(SURNAMES[:10])[in_kana]} {random.choice(GIVEN_NAMES)[in_kana]}",
+        name=f"{random.choice(SURNAMES)[in_kana]} {random.choice(GIVEN_NAMES)[in_kana]}",
         address=f"{random.choice(TOWNS)}{random.randint(1, 6)}-{random.randint(1, 40)}-9",
         plan=random.choice(PLANS),
         discount=random.choice([None, None, "ちゅらクック割引", "口座振替割引"]),
