@@ -80,9 +80,7 @@ def reading_day(text: str) -> str | None:
 def month(text: str) -> str | None:
     """YYYY-MM, or MM alone where the year is not printed beside it."""
     text = _bare(text)
-    match = MONTH.search(text) or re.fullmatch(
-        rf"{YEAR}[年/.-](?P<month>[0-9]{{1,2}})月?[度の]?", text
-    )
+    match = MONTH.search(text) or YEAR_AND_MONTH.fullmatch(text)
     if not match or not 1 <= int(match["month"]) <= 12:
         return None
     number = f"{int(match['month']):02}"

@@ -4,8 +4,12 @@ TARGETS = {
     "step": 1.0,
     "submit": 2.0,
     "queue": 2.0,
+    "queue_vs_admin": 0.5,
     "search": 2.0,
+    "worst_list": 2.0,
+    "dashboard": 2.0,
     "export_memory": 1.2,
+    "purge_memory": 1.2,
     "read_bill": 0.6,
 }
 

@@ -1,5 +1,8 @@
 """Finding values among text and boxes, with no engine."""
 
+import re
+from itertools import accumulate
+
 import pytest
 
 from applications.bills import search
