@@ -5,6 +5,8 @@ from datetime import date
 from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils.html import escape
+from django.utils.safestring import SafeString
+from django.utils.timezone import localdate
 
 from applications import checks, comparison
 from applications.counter.chart import comparison_chart, cost_chart
@@ -13,9 +15,10 @@ from applications.counter.forms.comparison import ComparisonForm
 from applications.counter.forms.particulars import BillingForm, ParticularsForm
 from applications.particulars import Answers
 from denki_site.japanese.dates import age, long_date, wareki
-from eligibility.catalogue import rates_for
+from eligibility.catalogue import edition_in_force, rates_for
 from eligibility.disclosure import estimate_section
 from eligibility.edition import Edition
+from eligibility.models import StoredEdition, load_edition
 from eligibility.quote import billing_fee, cost_curve, quote, usage_fields
 from eligibility.tariff import EstimateError
 
@@ -62,7 +65,19 @@ def estimate_html(edition: Edition, answers: Answers, *, month: date) -> str:
         "made_up": comparison.MADE_UP if settings.DENKI_DEMO else "",
         "chart": cost_chart(curve, own=(estimate.usage.total_kwh, estimate.total)),
     }
-    return render_to_string("counter/_estimate.html", context)
+    return _coming_change(edition) + render_to_string("counter/_estimate.html", context)
+
+
+def _coming_change(edition: Edition) -> str:
+    """A published change of prices that has not begun. Supply may well start after it."""
+    later = StoredEdition.objects.filter(offer=edition.offer, effective_from__gt=localdate())
+    for day in later.order_by("effective_from").values_list("effective_from", flat=True):
+        digest = edition_in_force(edition.offer, day) if day else None
+        if day and digest and load_edition(digest).prices != edition.prices:
+            return _caution(
+                f"{long_date(day)}から料金が変わります。計算は、今の料金です。"
+            )
+    return SafeString("")
 
 
 def _comparison(form: ComparisonForm) -> str:
@@ -76,7 +91,8 @@ def _comparison(form: ComparisonForm) -> str:
         "section": months and comparison.section(edition, form.settled, months),
         "chart": months and comparison_chart(months),
     }
-    return render_to_string("counter/_comparison.html", context)
+    warning = _coming_change(edition) if months else SafeString("")
+    return warning + render_to_string("counter/_comparison.html", context)
 
 
 def _billing(edition: Edition, answers: Answers, today: date) -> str:

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 from applications.counter import leaflet
 from applications.models import Application, Attachment, Draft
 from applications.operations import decisions
+from eligibility.catalogue import publish, store_edition
 from eligibility.wording import year_month
 from tests.applications.counter.bills import finish_reading, months_ago, price
 from tests.applications.counter.clerk import POINT, USUAL, Clerk, OpenPage, photo, step_of
@@ -250,3 +251,16 @@ def test_a_customer_who_cannot_apply_is_shown_no_saving_and_keeps_their_ticket(c
     draft = Draft.objects.get()
     assert (draft.terms.offer, draft.ticket) == ("iida-chugoku", 1)
     assert draft.wizard["extra_data"]["accepted"]["compare"]["past_bills"][0]["amount"] == COST
+
+
+def test_a_published_change_of_prices_is_told_with_every_figure(clerk):
+    now, day = timezone.now(), months_ago(-2)
+    source = Draft.objects.get().edition.source.replace("20.86", "22.86")
+    stored = store_edition(source=source, by=None, now=now)
+    assert stored.edition.prices != Draft.objects.get().terms.prices
+    publish(stored=stored, effective_from=day, by=None, now=now, acknowledge_gaps=True)
+    told = f"{year_month(day)}1日から料金が変わります"
+    assert told in compare(clerk, (1, 360, COST))
+    asked = CONDITIONS | {"kwh": 300, "month": months_ago(-3).isoformat()}
+    page = html.fromstring(clerk.client.post("/estimate/au-okinawa/", asked).text)
+    assert told in page.xpath("string(//*[@class='notice caution'])")
