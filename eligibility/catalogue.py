@@ -48,6 +48,7 @@ def edition_in_force(offer_code: str, on: date) -> str | None:
         cursor.execute(
             "SELECT digest FROM eligibility_storededition"
             " WHERE offer_id = %s AND effective_from <= %s"
+            " AND digest NOT IN (SELECT edition_id FROM eligibility_cancellation)"
             " ORDER BY effective_from DESC, number DESC LIMIT 1",
             [offer_code, connection.ops.adapt_datefield_value(on)],
         )
@@ -56,12 +57,17 @@ def edition_in_force(offer_code: str, on: date) -> str | None:
 
 
 def edition_to_compare(stored: StoredEdition, today: date) -> StoredEdition | None:
-    """What an edition replaces: the one published before it, or else the one in force."""
-    published = StoredEdition.objects.filter(offer_id=stored.offer_id, number__isnull=False)
+    """What an edition replaces on its start date, which for an unpublished one is `today`."""
+    published = StoredEdition.objects.filter(offer_id=stored.offer_id).published()
     if stored.number:
-        return published.filter(number=stored.number - 1).first()
-    in_force = published.filter(pk=edition_in_force(stored.offer_id, today)).first()
-    return in_force or published.order_by("number").last()
+        published = published.filter(number__lt=stored.number)
+    return published.filter(effective_from__lte=stored.effective_from or today).last()
+
+
+def scheduled_after(offer_code: str, day: date) -> list[StoredEdition]:
+    """The editions that will come into force after `day`, in that order."""
+    later = StoredEdition.objects.filter(offer_id=offer_code, effective_from__gt=day).published()
+    return list({each.effective_from: each for each in later}.values())
 
 
 def repricing_since(digest: str, today: date) -> StoredEdition | None:

@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from typing import Self
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -33,7 +34,7 @@ class Offer(models.Model):
     @property
     def newest_edition(self) -> Edition | None:
         """A published one, if there is any."""
-        editions = StoredEdition.objects.filter(offer=self).defer("source")
+        editions = StoredEdition.objects.filter(offer=self).standing().defer("source")
         newest = editions.order_by(models.F("number").desc(nulls_last=True), "-stored_at").first()
         return newest.edition if newest else None
 
@@ -41,6 +42,16 @@ class Offer(models.Model):
     def prices_a_minimum_block(self) -> bool:
         newest = self.newest_edition
         return newest is not None and newest.tariff.has_minimum_block
+
+
+class EditionQuerySet(models.QuerySet["StoredEdition"]):
+    def standing(self) -> Self:
+        """Neither cancelled, nor a draft that a corrected one has replaced."""
+        return self.filter(cancellation=None, lineage__replaced_at=None)
+
+    def published(self) -> Self:
+        """Those that are, were or will be in force, in the order of that."""
+        return self.standing().exclude(number=None).order_by("effective_from", "number")
 
 
 class StoredEdition(models.Model):
@@ -62,6 +73,8 @@ class StoredEdition(models.Model):
     )
     acknowledged_gaps = models.JSONField("承知のうえ公開した不足事項", default=list)
 
+    objects = EditionQuerySet.as_manager()
+
     class Meta:
         verbose_name = verbose_name_plural = "商品の版"
         constraints = [
@@ -76,7 +89,8 @@ class StoredEdition(models.Model):
         ]
 
     def __str__(self) -> str:
-        version = f"第{self.number}版" if self.number else "未公開"
+        labels = [f"第{self.number}版"] * bool(self.number) + ["同梱"] * self.is_shipped
+        version = "・".join(labels) or "下書き"
         return f"{self.edition.name} {version}（{self.digest[:8]}）"
 
     @property
@@ -87,12 +101,67 @@ class StoredEdition(models.Model):
     def is_published(self) -> bool:
         return self.published_at is not None
 
+    @property
+    def is_draft(self) -> bool:
+        return not self.is_published and not self.is_shipped
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.is_published and Cancellation.objects.filter(edition=self).exists()
+
+    @property
+    def is_replaced(self) -> bool:
+        replaced = Lineage.objects.filter(edition=self).exclude(replaced_at=None)
+        return self.is_draft and replaced.exists()
+
 
 def load_edition(digest: str) -> Edition:
     """A digest names one text for ever, so each is read and parsed once a process."""
     if digest not in _parsed:
         _parsed[digest] = parse_stored_edition(StoredEdition.objects.get(pk=digest).source)
     return _parsed[digest]
+
+
+class Cancellation(models.Model):
+    """A scheduled edition that never comes into force. Its own row cannot be changed."""
+
+    edition = models.OneToOneField(
+        StoredEdition, models.CASCADE, primary_key=True, verbose_name="版"
+    )
+    cancelled_at = models.DateTimeField("取りやめた日時")
+    cancelled_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name="取りやめた人", related_name="+"
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "予定の取りやめ"
+
+    def __str__(self) -> str:
+        return str(self.edition)
+
+
+class Lineage(models.Model):
+    """What a draft was begun from, and the corrected draft that took its place.
+
+    A replaced draft is kept, so that a page still open on it loses nothing that was typed.
+    """
+
+    edition = models.OneToOneField(
+        StoredEdition, models.CASCADE, primary_key=True, verbose_name="版"
+    )
+    based_on = models.ForeignKey(
+        StoredEdition, models.SET_NULL, verbose_name="もとの版", null=True, related_name="+"
+    )
+    replaced_at = models.DateTimeField("置き換えた日時", null=True)
+    replaced_by = models.ForeignKey(
+        StoredEdition, models.SET_NULL, verbose_name="直した版", null=True, related_name="+"
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "下書きの由来"
+
+    def __str__(self) -> str:
+        return str(self.edition)
 
 
 class PriceConfirmation(models.Model):
