@@ -1,9 +1,10 @@
 """Reads that the counter and the back office share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from applications.models import (
     Application,
@@ -18,6 +19,7 @@ from applications.models import (
 from applications.particulars import Answers
 from denki_site.accounts.gaps import STAFFED
 from denki_site.accounts.models import Shop, User
+from eligibility.models import StoredEdition
 
 SHOP_FLAG = "word_from_the_shop"
 FROM_THE_SHOP = Q(kind=EventKind.SHOP_NOTED) | Q(kind=EventKind.AMENDED, facts__from_shop=True)
@@ -26,6 +28,14 @@ FROM_THE_SHOP = Q(kind=EventKind.SHOP_NOTED) | Q(kind=EventKind.AMENDED, facts__
 def visible_to(user: User) -> QuerySet[Application]:
     everything = Application.objects.all()
     return everything if user.works_in_back_office else everything.filter(shop=user.shop_id)
+
+
+def editions_of(statuses: Iterable[Status]) -> list[str]:
+    """Of the applications in these states: one look for each edition, where DISTINCT reads all."""
+    found = Application.objects.filter(edition=OuterRef("pk"), status__in=statuses)
+    first = found.order_by("status", "edition", "request_due").values("pk")[:1]
+    used = StoredEdition.objects.alias(first=Subquery(first)).filter(first__isnull=False)
+    return list(used.order_by().values_list("pk", flat=True))
 
 
 def supply_has_started(today: date) -> Q:

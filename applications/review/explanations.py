@@ -6,7 +6,7 @@ from datetime import datetime
 from statistics import median_low
 
 from applications.agreement import Snapshot
-from applications.models import Event, EventKind
+from applications.models import EventKind
 from applications.review.statistics import Scope, receiving_shop, shop_names
 
 
@@ -41,7 +41,7 @@ def of_consent(snapshot: Snapshot) -> Explanation:
 
 def by_shop(scope: Scope) -> list[ShopExplanations]:
     """The most often incomplete first, then the quickest. Release 1.0.0 kept no such figures."""
-    signings = Event.objects.filter(
+    signings = scope.later_events.filter(
         kind=EventKind.SIGNED, application__in=scope.applications, facts__has_key="unshown"
     )
     rows = signings.order_by().values_list(receiving_shop("application__"), "facts")

@@ -40,8 +40,12 @@ def late_applications(*, shop: Shop | None, now: datetime) -> list[Lateness]:
     applications = Application.objects.filter(shop=shop) if shop else Application.objects.all()
 
     def late(label: str, condition: Q, url: str = "", *, by_shop: bool = False) -> Lateness:
-        found = applications.filter(condition).only("number").order_by("submitted_at")
-        return Lateness(label, found.count(), list(found[:MOST_LISTED]), url, by_shop)
+        found = applications.filter(condition).order_by("submitted_at")
+        # The keys alone can be sorted within an index.
+        first = Application.objects.filter(pk__in=found.values("pk")[:MOST_LISTED])
+        count = found.count()
+        oldest = list(first.only("number").order_by("submitted_at")) if count else []
+        return Lateness(label, count, oldest, url, by_shop)
 
     def tab(status: Status) -> str:
         return reverse("review:queue", query={"status": status, "shop": shop.pk if shop else ""})

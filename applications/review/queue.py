@@ -1,12 +1,17 @@
 """The queue's tabs and rows, read at a cost that does not grow with the table."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
 from django.db.models import Q, QuerySet
-from django.utils.timezone import localdate
+from django.urls import get_script_prefix, reverse
+from django.utils.formats import date_format
+from django.utils.timezone import localdate, localtime
 
 from applications.lifecycle import BEFORE_REQUEST, IN_PROGRESS
 from applications.models import Application, Flag, Status
@@ -19,6 +24,14 @@ PAGE_SIZE = 50
 MOST_COUNTED = 999
 MOST_BUSINESS_DAYS = 30
 DUE_SOON = timedelta(days=2)
+# No filter can hold this, so it is told from their values.
+_EACH_STATE = "<each state>"
+_COLUMNS = (
+    *("number", "version", "status", "is_live", "name", "answers", "phone", "edition"),
+    *("submitted_at", "status_changed_at", "request_due", "start_date", "claimed_until"),
+    *("flag_codes", "shop__name", "shop__closed_at", "offer__name"),
+    *("claimed_by__username", "claimed_by__display_name"),
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,10 @@ class Due:
     words: str
     tone: str
 
+    @property
+    def shown_day(self) -> str:
+        return _short_day(self.day)
+
 
 @dataclass(frozen=True)
 class Row:
@@ -44,6 +61,19 @@ class Row:
     is_own: bool
     approvable: bool
 
+    # Worded here because the template's tags and filters would take a fifth of the page's time.
+    @property
+    def url(self) -> str:
+        return _application_url(get_script_prefix()).replace("NUMBER", self.application.number)
+
+    @property
+    def received(self) -> str:
+        return f"{localtime(self.application.submitted_at):%Y/%m/%d %H:%M}"
+
+    @property
+    def selection(self) -> str:
+        return f"{self.application.number}:{self.application.version}"
+
 
 @dataclass(frozen=True)
 class Page:
@@ -52,14 +82,37 @@ class Page:
     next_after: int | None
 
 
+@lru_cache(maxsize=256)
+def _short_day(day: date) -> str:
+    return date_format(day, "n/j（D）")
+
+
+@lru_cache
+def _application_url(script_prefix: str) -> str:
+    return reverse("review:application", args=["NUMBER"])
+
+
 def tabs(applications: QuerySet[Application]) -> list[Tab]:
-    found = []
-    for status in Status:
-        # The order keeps the database on the index, where it can stop at the limit.
-        in_state = applications.filter(status=status).order_by("submitted_at")
-        count = in_state.values("submitted_at")[: MOST_COUNTED + 1].count()
-        found.append(Tab(status, f"{MOST_COUNTED}+" if count > MOST_COUNTED else str(count)))
-    return found
+    counts = _count_each_state(applications)
+    return [
+        Tab(status, f"{MOST_COUNTED}+" if count > MOST_COUNTED else str(count))
+        for status, count in zip(Status, counts, strict=True)
+    ]
+
+
+def _count_each_state(applications: QuerySet[Application]) -> Sequence[int]:
+    """In one statement that is compiled once: building a query costs more than running it."""
+    # The order keeps the database on the index, where it can stop at the limit.
+    in_state = applications.filter(status=_EACH_STATE).order_by("submitted_at")
+    try:
+        sql, values = in_state.values("submitted_at")[: MOST_COUNTED + 1].query.sql_with_params()
+    except EmptyResultSet:
+        return [0] * len(Status)
+    counts = ", ".join([f"(SELECT COUNT(*) FROM ({sql}) counted)"] * len(Status))
+    each = [state if value == _EACH_STATE else value for state in Status.values for value in values]
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {counts}", each)
+        return list(cursor.fetchone())
 
 
 def page(
@@ -85,20 +138,29 @@ def page_of(pks: Iterable[int], *, reviewer: User, now: datetime) -> Page:
     """The first page of these applications, in this order."""
     wanted = list(pks)
     shown = wanted[:PAGE_SIZE]
-    loaded = (
-        Application.objects.select_related("shop", "offer", "claimed_by")
-        .prefetch_related("flags")
-        .in_bulk(shown)
-    )
-    own = claims.sendings_by(reviewer).filter(application__in=shown)
+    related = Application.objects.select_related("shop", "offer", "claimed_by")
+    loaded = related.only(*_COLUMNS).in_bulk(shown)
+    flags = defaultdict(list)
+    if flagged := [pk for pk, each in loaded.items() if each.flag_codes]:
+        for flag in Flag.objects.filter(application__in=flagged, cleared_at=None):
+            flags[flag.application_id].append(flag)
+    own = claims.sendings_by(reviewer).filter(application__in=shown).order_by()
     own_pks = set(own.values_list("application", flat=True))
-    rows = [_row(loaded[pk], reviewer, now, is_own=pk in own_pks) for pk in shown]
+    today = localdate(now)
+    rows = [_row(loaded[pk], flags[pk], reviewer, now, today, is_own=pk in own_pks) for pk in shown]
     return Page(rows, next_after=shown[-1] if len(wanted) > PAGE_SIZE else None)
 
 
-def _row(application: Application, reviewer: User, now: datetime, *, is_own: bool) -> Row:
-    today, holder = localdate(now), claims.holder(application, now=now)
-    flags = application.open_flags
+def _row(
+    application: Application,
+    flags: list[Flag],
+    reviewer: User,
+    now: datetime,
+    today: date,
+    *,
+    is_own: bool,
+) -> Row:
+    holder = claims.holder(application, now=now)
     is_free = application.status == Status.SUBMITTED and holder in (None, reviewer)
     return Row(
         application=application,

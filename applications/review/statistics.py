@@ -48,6 +48,11 @@ class Scope:
         return found.filter(taken_there) if self.shop else found
 
     @property
+    def later_events(self) -> QuerySet[Event]:
+        """Nothing happens to an application before it is received, so earlier ones are skipped."""
+        return Event.objects.filter(at__gte=start_of(self.first))
+
+    @property
     def is_daily(self) -> bool:
         return self.last - self.first < LONGEST_DAILY_TREND
 
@@ -130,23 +135,23 @@ def turned_away(scope: Scope) -> Counter[str]:
     return +reasons
 
 
-def _returns() -> QuerySet[Event]:
+def _returns(scope: Scope) -> QuerySet[Event]:
     undoings = Event.objects.annotate(move=Cast(KT("facts__undoes"), IntegerField())).filter(
         kind__in=lifecycle.WAYS_BACK, application=OuterRef("application"), move=OuterRef("sequence")
     )
     # One that the office took back was its own slip, not the shop's.
-    return Event.objects.filter(~Exists(undoings), kind=EventKind.RETURNED)
+    return scope.later_events.filter(~Exists(undoings), kind=EventKind.RETURNED)
 
 
-def _count_returned() -> Count:
-    return Count("pk", filter=Q(Exists(_returns().filter(application=OuterRef("pk")))))
+def _count_returned(scope: Scope) -> Count:
+    return Count("pk", filter=Q(pk__in=_returns(scope).values("application")))
 
 
 def returns_by_shop(scope: Scope) -> list[ShopReturns]:
     """The highest rate first. The reasons are what the returns pointed at."""
     reasons: defaultdict[int, Counter[str]] = defaultdict(Counter)
     alike = (
-        _returns()
+        _returns(scope)
         .filter(application__in=scope.applications)
         .values_list(receiving_shop("application__"), "application__edition", "facts")
     )
@@ -159,7 +164,7 @@ def returns_by_shop(scope: Scope) -> list[ShopReturns]:
         reasons[shop].update(dict.fromkeys(labels or ["その他"], count))
 
     counts = scope.applications.values_list(receiving_shop()).annotate(
-        received=Count("pk"), returned=_count_returned()
+        received=Count("pk"), returned=_count_returned(scope)
     )
     names = shop_names()
     shops = [
@@ -174,7 +179,7 @@ def by_employee(scope: Scope) -> list[Employee]:
         "taken_by__username", "taken_by__display_name"
     ).annotate(
         received=Count("pk"),
-        returned=_count_returned(),
+        returned=_count_returned(scope),
         contracted=Count("pk", filter=Q(status=Status.CONTRACTED)),
         ended=Count("pk", filter=Q(status__in=lifecycle.ENDED)),
     )

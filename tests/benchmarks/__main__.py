@@ -48,9 +48,10 @@ def set_up_django(cluster, folder):
         DENKI_DATA_DIR=str(folder / "original"),
         DENKI_SECRET_KEY=secrets.token_hex(32),
         DENKI_HISTORY_KEY=secrets.token_hex(32),
-        # Still counted, but one reviewer here searches faster than any person.
-        DENKI_SEARCHES_A_MINUTE="100000",
     )
+    # Uses are still counted, but one user here works faster than any person.
+    for limit in ("SEARCHES", "PDFS", "BILLS", "API"):
+        os.environ[f"DENKI_{limit}_A_MINUTE"] = "1000000"
     django.setup()
 
 
@@ -107,7 +108,7 @@ def main():
         RESULT.parent.mkdir(exist_ok=True)
         RESULT.write_text(json.dumps({r.name: round(r.value, 3) for r in ratios}, indent=2) + "\n")
     if faults:
-        sys.exit(f"{faults} errors, lost or doubled applications under load.")
+        sys.exit(f"{faults} errors, lost or doubled applications or unread bills under load.")
 
 
 if __name__ == "__main__":

@@ -46,11 +46,19 @@ TAKEN_TODAY = 5
 
 STATEMENTS = Path(__file__).with_suffix(".sql")
 LOTS = """
-    CREATE TEMPORARY TABLE lot (
+    CREATE UNLOGGED TABLE lot (
         id bigint, shop bigint, taker bigint, offer text, status text, surname int, given int
     );
-    CREATE TEMPORARY TABLE word (is_surname bool, id int, text text, kana text, key text, sound text);
-    CREATE TEMPORARY TABLE usual (offer text, edition text, retailer text, answers jsonb)
+    CREATE UNLOGGED TABLE word (
+        is_surname bool, id int, text text, kana text, key text, sound text
+    );
+    CREATE UNLOGGED TABLE usual (offer text, edition text, retailer text, answers jsonb)
+"""
+# The first skips the checks of foreign keys.
+IN_BULK = """
+    SET session_replication_role = replica;
+    SET work_mem = '256MB';
+    SET maintenance_work_mem = '256MB'
 """
 PLAIN_INDEXES = """
     SELECT indexname, indexdef FROM pg_indexes
@@ -80,14 +88,18 @@ def fill(site, rows):
                 for line in lines:
                     copy.write_row(line)
         database.execute("ANALYZE lot, word, usual")
-        ClientCursor(database).execute(STATEMENTS.read_text(encoding="utf-8"), values)
+        script = ClientCursor(database).mogrify(STATEMENTS.read_text(encoding="utf-8"), values)
+        first, *side_by_side = script.split("-- On another connection:")
+        database.execute(first)
+        _two_at_a_time(site, side_by_side)
+        database.execute("DROP TABLE lot, word, usual, made")
     return site
 
 
 @contextmanager
 def _loading_in_bulk(site, database):
-    """Skip the checks of foreign keys, and build the indexes once at the end."""
-    database.execute("SET session_replication_role = replica; SET work_mem = '256MB'")
+    """Build the indexes once, at the end."""
+    database.execute(IN_BULK)
     indexes = database.execute(PLAIN_INDEXES).fetchall()
     for name, _ in indexes:
         database.execute(f'DROP INDEX "{name}"')
@@ -100,7 +112,7 @@ def _loading_in_bulk(site, database):
 def _two_at_a_time(site, statements):
     def execute(statement):
         with site.connect() as database:
-            database.execute("SET maintenance_work_mem = '256MB'")
+            database.execute(IN_BULK)
             database.execute(statement)
 
     with ThreadPoolExecutor(2) as pool:

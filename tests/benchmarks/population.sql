@@ -1,6 +1,6 @@
--- From the temporary tables lot, word and usual, which population.py fills.
+-- From the tables lot, word and usual, which population.py fills.
 
-CREATE TEMPORARY TABLE made AS
+CREATE UNLOGGED TABLE made AS
 SELECT lot.*, edition, retailer, lpad(to_hex(id - 1), 32, '0')::uuid AS draft,
     CASE WHEN id > %(rows)s - %(today)s THEN %(midnight)s ELSE %(midnight)s
         + ((id - 1) * %(days)s / %(rows)s - %(days)s) * interval '1 day'
@@ -13,6 +13,7 @@ SELECT lot.*, edition, retailer, lpad(to_hex(id - 1), 32, '0')::uuid AS draft,
 FROM lot JOIN usual USING (offer) ORDER BY id;
 ANALYZE made;
 
+-- On another connection:
 INSERT INTO applications_application (
     id, number, draft_id, shop_id, taken_by_id, offer_id, edition_id, status, is_live, answers,
     name, name_key, kana_key, given_name_key, given_kana_key, phone, reversed_phone, email_key,
@@ -40,6 +41,7 @@ LATERAL (SELECT
     CASE WHEN status = 'contracted' THEN at::date + 8 END AS contracted
     OFFSET 0) own;
 
+-- On another connection:
 INSERT INTO applications_event (application_id, sequence, kind, actor_id, at, facts, payload_digest, mac)
 SELECT id, sequence, (ARRAY['signed', status, 'amended'])[sequence], taker, at,
     CASE WHEN sequence = 1 THEN jsonb_build_object('unshown', (mod(id, 9) = 0)::int,
@@ -48,6 +50,7 @@ SELECT id, sequence, (ARRAY['signed', status, 'amended'])[sequence], taker, at,
         WHEN status = 'returned'
             THEN '{"from": "submitted", "fields": ["phone"], "needs_consent": false}'
         WHEN status IN ('withdrawn', 'cooled_off') THEN jsonb_build_object('request_had_gone', was_sent)
+        WHEN status = 'switch_requested' THEN '{"batch": 1}'
         ELSE '{}' END,
     '', repeat('0', 64)
 FROM made, LATERAL unnest((ARRAY[1, 2, 3])[:events]) sequence;
@@ -74,6 +77,7 @@ FROM made, unnest(ARRAY['supply_point', 'customer_number', 'name', 'address', 'p
     WITH ORDINALITY AS keys(key, place)
 WHERE id > %(rows)s * 0.9;
 
+-- On another connection:
 INSERT INTO documents_document (application_id, kind, ordered_at, sealed_at, sha256, failure,
     paper_owed_by, mail, mail_attempts)
 SELECT id, 'application', at, at, encode(sha256(id::text::bytea), 'hex'), '',
@@ -83,6 +87,7 @@ FROM made;
 INSERT INTO api_feedentry (application_id, position, shop_id, retailer_code)
 SELECT id, id, shop, retailer FROM made;
 
+-- On another connection:
 -- A batch is a page of 100 rows at any size. Every change has been told but the last five withdrawals.
 CREATE TEMPORARY TABLE sent AS
 SELECT *, min(id) OVER (PARTITION BY retailer, turn / 100) AS opener,

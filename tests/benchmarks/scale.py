@@ -10,7 +10,7 @@ from tests.benchmarks.lists import NUMBER
 from tests.benchmarks.report import Ratio, detail, heading
 from tests.remote_tablet import RemoteTablet
 
-WARM_UP, FEW_ROUNDS = 2, 3
+WARM_UP, FEW_ROUNDS, LIST_ROUNDS = 2, 3, 9
 QUEUE_AND_ADMIN = ("/review/", "/stock-admin/applications/application/?status__exact=submitted")
 OTHER_QUEUES = {
     "contracted": "?status=contracted",
@@ -69,8 +69,9 @@ class Tables:
             )
 
     def worst_list(self):
-        heading(f"worst_list: SQL time, {self._sizes}")
-        return lists.worst(self.large, self.small, rows=self.rows, rounds=self.rounds)
+        rounds = min(self.rounds, LIST_ROUNDS)
+        heading(f"worst_list: SQL time, {self.rows:,} / {self.rows // 100:,}, medians of {rounds}")
+        return lists.worst(self.large, self.small, rows=self.rows, rounds=rounds)
 
     def dashboard(self):
         heading(f"dashboard: {self._sizes}")

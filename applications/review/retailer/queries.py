@@ -1,16 +1,19 @@
 """What is waiting to go, what has gone, and what the retailer has yet to hear."""
 
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import accumulate
 
-from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.lookups import IsNull
 
 from applications.documents import cooling_off
 from applications.documents.cooling_off import Period
 from applications.lifecycle import BACKING_OUT, WITH_THE_RETAILER
 from applications.models import Application, Bookmark, Event, EventKind, Status
+from applications.queries import editions_of
 from applications.review.retailer.models import Batch, BatchRow, Change
 from eligibility.edition.model import Retailer
 from eligibility.models import load_edition
@@ -55,27 +58,25 @@ def is_due(today: date) -> Q:
 
 
 def waiting(*, today: date) -> list[Waiting]:
-    by_edition = (
-        Application.objects.filter(status=Status.APPROVED)
-        .values_list("edition")
-        .annotate(
-            count=Count("pk"),
-            due=Count("pk", filter=is_due(today)),
-            overdue=Count("pk", filter=Q(request_due__lt=today)),
-        )
-        .order_by("edition__offer", "edition__number")
-    )
-    last_batches = dict(Batch.objects.values_list("retailer_code").annotate(Max("number")))
     found: dict[str, Waiting] = {}
-    for digest, count, due, overdue in by_edition:
+    digests: defaultdict[str, set[str]] = defaultdict(set)
+    days: defaultdict[str, Counter[date]] = defaultdict(Counter)
+    approved = Application.objects.filter(status=Status.APPROVED)
+    by_day = approved.values_list("edition", "request_due").annotate(count=Count("*"))
+    for digest, day, count in sorted(by_day, key=lambda row: load_edition(row[0]).offer):
         edition = load_edition(digest)
         code = edition.retailer.code
-        group = found.setdefault(code, Waiting(edition.retailer, {}, last_batches.get(code, 0)))
+        if code not in found:
+            last = Batch.objects.filter(retailer_code=code).values_list("number", flat=True).first()
+            found[code] = Waiting(edition.retailer, {}, last or 0)
+        group = found[code]
         group.offers[edition.name] = group.offers.get(edition.name, 0) + count
-        group.due += due
-        group.overdue += overdue
+        group.due += count if not day or day <= today else 0
+        group.overdue += count if day and day < today else 0
+        digests[code].add(digest)
+        days[code][day or date.min] += count
     for code, group in found.items():
-        _sort_out(group, approved_for(code), today)
+        _sort_out(group, _soonest(approved.filter(edition__in=digests[code]), days[code]), today)
     return sorted(found.values(), key=lambda group: (-group.overdue, -group.due))
 
 
@@ -83,8 +84,17 @@ def soonest_first(applications: QuerySet[Application]) -> QuerySet[Application]:
     return applications.order_by(F("request_due").asc(nulls_first=True), "pk")
 
 
-def _sort_out(group: Waiting, approved: QuerySet[Application], today: date) -> None:
-    listed = list(soonest_first(approved).defer("answers")[:MOST_IN_A_BATCH])
+def _soonest(approved: QuerySet[Application], days: Counter[date]) -> list[Application]:
+    """What one batch could hold. The counts by day say how far into the index to read."""
+    ordered = sorted(days)
+    running = zip(ordered, accumulate(days[day] for day in ordered), strict=True)
+    last = next((day for day, total in running if total >= MOST_IN_A_BATCH), ordered[-1])
+    near = approved.filter(is_due(last) if date.min in days else Q(request_due__lte=last))
+    keys = soonest_first(near).values("pk")[:MOST_IN_A_BATCH]
+    return list(soonest_first(Application.objects.filter(pk__in=keys)).defer("answers"))
+
+
+def _sort_out(group: Waiting, listed: list[Application], today: date) -> None:
     periods = cooling_off.periods(listed)
     for each in listed:
         if (period := periods.get(each.pk)) and period.covers(today):
@@ -100,7 +110,7 @@ def _sort_out(group: Waiting, approved: QuerySet[Application], today: date) -> N
 
 def approved_for(retailer_code: str) -> QuerySet[Application]:
     approved = Application.objects.filter(status=Status.APPROVED)
-    digests = approved.values_list("edition", flat=True).distinct()
+    digests = editions_of([Status.APPROVED])
     return approved.filter(
         edition__in=[each for each in digests if load_edition(each).retailer.code == retailer_code]
     )

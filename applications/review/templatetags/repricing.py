@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from applications.lifecycle import IN_PROGRESS, UNDECIDED
 from applications.models import Application
+from applications.queries import editions_of
 from eligibility.catalogue import repricing_since
 from eligibility.price_changes import figure_changes
 
@@ -32,8 +33,8 @@ def repricing_notice(application: Application) -> dict[str, object]:
 def repriced_applications() -> dict[str, object]:
     """Nobody has a reason to open one that is already approved."""
     today = timezone.localdate()
-    released = Application.objects.filter(status__in=set(IN_PROGRESS) - set(UNDECIDED))
-    editions = released.order_by().values_list("edition", flat=True).distinct()
-    repriced = released.filter(edition__in=[one for one in editions if repricing_since(one, today)])
+    released = set(IN_PROGRESS) - set(UNDECIDED)
+    editions = [one for one in editions_of(released) if repricing_since(one, today)]
+    repriced = Application.objects.filter(status__in=released, edition__in=editions)
     listed = list(repriced.order_by("pk").only("number")[:MOST_LISTED])
     return {"count": repriced.count(), "listed": listed}
