@@ -29,7 +29,7 @@ _EACH_STATE = "<each state>"
 _COLUMNS = (
     *("number", "version", "status", "is_live", "name", "answers", "phone", "edition"),
     *("submitted_at", "status_changed_at", "request_due", "start_date", "claimed_until"),
-    *("flag_codes", "shop__name", "shop__closed_at", "offer__name"),
+    *("shop__name", "shop__closed_at", "offer__name"),
     *("claimed_by__username", "claimed_by__display_name"),
 )
 
@@ -141,9 +141,8 @@ def page_of(pks: Iterable[int], *, reviewer: User, now: datetime) -> Page:
     related = Application.objects.select_related("shop", "offer", "claimed_by")
     loaded = related.only(*_COLUMNS).in_bulk(shown)
     flags = defaultdict(list)
-    if flagged := [pk for pk, each in loaded.items() if each.flag_codes]:
-        for flag in Flag.objects.filter(application__in=flagged, cleared_at=None):
-            flags[flag.application_id].append(flag)
+    for flag in Flag.objects.filter(application__in=shown, cleared_at=None):
+        flags[flag.application_id].append(flag)
     own = claims.sendings_by(reviewer).filter(application__in=shown).order_by()
     own_pks = set(own.values_list("application", flat=True))
     today = localdate(now)

@@ -12,11 +12,6 @@ from tests.remote_tablet import RemoteTablet
 
 WARM_UP, FEW_ROUNDS, LIST_ROUNDS = 2, 3, 9
 QUEUE_AND_ADMIN = ("/review/", "/stock-admin/applications/application/?status__exact=submitted")
-OTHER_QUEUES = {
-    "contracted": "?status=contracted",
-    "flagged": "?flag=any",
-    "one shop": "?shop=1&status=contracted",
-}
 SEARCHES = {
     "common name": population.COMMON_NAME,
     "rare name": population.RARE_NAME,
@@ -39,9 +34,7 @@ class Tables:
     def queue(self):
         heading(f"queue: {self._sizes}")
         with self._reviewers() as reviewers:
-            for name, query in OTHER_QUEUES.items():
-                detail(self._compare(name, partial(_open_queue, query), reviewers))
-            return self._compare("queue", partial(_open_queue, ""), reviewers)
+            return self._compare("queue", _open_queue, reviewers)
 
     def search(self):
         heading(f"search: {self._sizes}")
@@ -100,9 +93,9 @@ class Tables:
         return Ratio(name, median(large) * 1000, median(small) * 1000)
 
 
-def _open_queue(query, reviewer):
-    page = reviewer.get(f"/review/{query}")
-    assert query or "data-row" in page.text
+def _open_queue(reviewer):
+    page = reviewer.get("/review/")
+    assert "data-row" in page.text
     return page.seconds
 
 
