@@ -13,6 +13,7 @@ from eligibility.edition import Edition, parse_edition
 from eligibility.models import (
     FuelUnit,
     Levy,
+    Lineage,
     MonthlyUnit,
     Offer,
     PriceConfirmation,
@@ -176,6 +177,7 @@ def publish(
     stored.acknowledged_gaps = missing
     stored.save()
     PublicationRequest.objects.filter(edition=stored).delete()
+    Lineage.objects.filter(edition=stored).update(replaced_at=None, replaced_by=None)
     offer.name = stored.edition.name
     offer.save()
 

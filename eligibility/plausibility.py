@@ -1,8 +1,10 @@
 """Rates that can be stored, but that a slip explains better than the market does."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
+
+from django.utils.timezone import localdate
 
 from eligibility.models import FuelUnit, Levy, MonthlyUnit, Rate
 from eligibility.wording import year_month
@@ -14,6 +16,8 @@ MOST_STEP = 5
 USUAL_LEVY = 1, 8
 MOST_LEVY_CORRECTION = Decimal("0.5")
 NEAR = timedelta(days=92)
+MOST_AHEAD = timedelta(days=366)
+RETAIL_OPENED = date(2016, 4, 1)
 POINT = "小数点の位置を確かめてください。"
 
 
@@ -25,7 +29,15 @@ def doubts(rate: Rate, *, stored: Rate | None, beside: Sequence[Rate] = ()) -> l
         found = list(_of_the_levy(rate, stored))
     else:
         found = list(_of_its_size(rate)) or list(_of_its_step(rate, stored, beside))
-    return [f"{rate}：{doubt}" for doubt in found]
+    return [f"{rate}：{doubt}" for doubt in [*_of_its_period(rate), *found]]
+
+
+def _of_its_period(rate: Rate) -> Iterator[str]:
+    first = date(rate.year, Levy.FIRST_MONTH, 1) if isinstance(rate, Levy) else rate.month
+    if first > localdate() + MOST_AHEAD:
+        yield "1年より先の単価です。年を確かめてください。"
+    elif first < RETAIL_OPENED:
+        yield f"{year_month(RETAIL_OPENED)}より前の単価です。年を確かめてください。"
 
 
 def _of_the_levy(levy: Levy, stored: Rate | None) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """What a new edition does to a customer's bill, and which of its changes look like slips."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -25,8 +25,11 @@ class Figure:
     value: Decimal
     is_percent: bool = False
     is_unit_price: bool = False
+    is_monthly: bool = False
 
     def __str__(self) -> str:
+        if self.is_monthly:
+            return "月ごとの単価"
         return percent(self.value) if self.is_percent else yen(self.value)
 
 
@@ -45,6 +48,10 @@ class FigureChange:
     @property
     def is_large(self) -> bool:
         return not (self.before and self.after) or _is_large(self.before.value, self.after.value)
+
+    @property
+    def is_rise(self) -> bool:
+        return self.after is not None and (not self.before or self.after.value > self.before.value)
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ class Samples:
 
 
 def figure_changes(old: Edition, new: Edition, month: date) -> list[FigureChange]:
-    """In `month`, and in each later one in which a price table starts."""
+    """In `month`, and in each later one in which a price table or a line starts."""
     found = {}
     for each in months_to_compare(old, new, month):
         before, after = _figures(old, each), _figures(new, each)
@@ -84,9 +91,11 @@ def figure_changes(old: Edition, new: Edition, month: date) -> list[FigureChange
 
 
 def months_to_compare(old: Edition | None, new: Edition, month: date) -> list[date]:
-    plans = [*new.tariff.plans, *(old.tariff.plans if old else ())]
+    tariffs = [edition.tariff for edition in (old, new) if edition]
+    starts = [plan.starts for tariff in tariffs for plan in tariff.plans]
+    starts += [line.starts for tariff in tariffs for line in tariff.lines]
     first = month.replace(day=1)
-    return sorted({first, *(plan.starts for plan in plans if plan.starts and plan.starts > first)})
+    return sorted({first, *(day for day in starts if day and day > first)})
 
 
 def samples(old: Edition | None, new: Edition, month: date, rates: Rates) -> Iterator[Samples]:
@@ -135,7 +144,21 @@ def to_confirm(old: Edition | None, new: Edition, month: date) -> dict[str, str]
             for table in samples(old, new, each, Rates())
             for row in [row for row in table.rows if row.is_large][-1:]
         ]
-    return {hashlib.sha256(text.encode()).hexdigest()[:16]: text for text in named}
+    return keyed(named)
+
+
+def keyed(sentences: Iterable[str]) -> dict[str, str]:
+    return {hashlib.sha256(text.encode()).hexdigest()[:16]: text for text in sentences}
+
+
+def has_large_rise(old: Edition, new: Edition, month: date) -> bool:
+    """Of a figure, or of a sample bill."""
+    return any(one.is_large and one.is_rise for one in figure_changes(old, new, month)) or any(
+        row.before and row.is_large and row.after.total > row.before.total
+        for each in months_to_compare(old, new, month)
+        for table in samples(old, new, each, Rates())
+        for row in table.rows
+    )
 
 
 def _bill(edition: Edition, usage: Usage, kwh: int, rates: Rates) -> Estimate | None:
@@ -172,6 +195,7 @@ def _figures(edition: Edition, month: date) -> dict[tuple[object, ...], Figure]:
         add((*key, "yen"), name, line.yen)
         add((*key, "per_kwh"), f"{name}の1kWhあたりの額", line.per_kwh)
         add((*key, "percent"), name, line.percent, is_percent=True)
+        add((*key, "monthly"), name, 0 if line.monthly_per_kwh else None, is_monthly=True)
         add((*key, "cap"), f"{name}の上限", line.cap)
     for fee in edition.fees:
         add(("fee", fee.code), f"{fee.label}（税込）", fee.with_tax(tariff))

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from eligibility import catalogue, publishing
 from eligibility.edition import Edition
-from eligibility.models import Levy, Offer, PublicationRequest, load_edition
+from eligibility.models import Levy, Offer, PublicationRequest, StoredEdition, load_edition
 from eligibility.statutes import missing_details
 from eligibility.wording import year_month
 
@@ -34,6 +34,7 @@ def left_to_do(today: date) -> list[Task]:
         text = "公開した商品の版がありません。料金と会社情報を確かめて、公開してください。"
         return [*tasks, (text, reverse("admin:eligibility_storededition_changelist"))]
     for offer in offers:
+        tasks += _takeovers(offer, today)
         tasks += _for_offer(offer, today, months)
     for year in sorted({Levy.year_of(month) for month in months}):
         if not Levy.objects.filter(year=year).exists():
@@ -42,11 +43,23 @@ def left_to_do(today: date) -> list[Task]:
     return tasks
 
 
+def _takeovers(offer: Offer, today: date) -> Iterator[Task]:
+    scheduled = catalogue.scheduled_after(offer.code, today)
+    if not scheduled:
+        return
+    in_force = StoredEdition.objects.filter(pk=catalogue.edition_in_force(offer.code, today) or "")
+    for stored in (*in_force, *scheduled):
+        takeover = publishing.takeover(stored, max(today, stored.effective_from or today))
+        if takeover and takeover.lost:
+            text = f"{offer}の第{stored.number}版は、{takeover}"
+            yield text, _page("change", takeover.scheduled.pk)
+
+
 def _for_offer(offer: Offer, today: date, months: list[date]) -> Iterator[Task]:
     in_force = catalogue.edition_in_force(offer.code, today)
     digest = in_force or catalogue.edition_in_force(offer.code, date.max)
     if digest is None:
-        newest = offer.storededition_set.order_by("stored_at").last()
+        newest = StoredEdition.objects.filter(offer=offer).standing().order_by("stored_at").last()
         upload = reverse("admin:eligibility_storededition_add")
         yield (
             f"{offer}は、公開した版がないため受け付けられません。",

@@ -2,7 +2,7 @@ from datetime import date
 from typing import Any, cast
 
 from django.contrib import admin, messages
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path, reverse
@@ -12,39 +12,65 @@ from django.utils.http import content_disposition_header
 
 from denki_site.accounts.models import User
 from denki_site.forms import submitted
-from eligibility import catalogue, price_tables, publishing, statutes
+from eligibility import catalogue, drafts, price_tables, publishing, statutes
 from eligibility.admin.editor import EditionForm
 from eligibility.admin.forms import ApprovalForm, MonthsForm, PublishForm, UploadEditionForm
 from eligibility.admin.pages import page
 from eligibility.differences import differences
-from eligibility.editing import entries
 from eligibility.edition.placeholders import figures
-from eligibility.models import StoredEdition
+from eligibility.models import PublicationRequest, StoredEdition
 from eligibility.system_checks import holiday_warning
 from eligibility.wording import year_month
 
 DETAIL = "admin:eligibility_storededition_change"
-IN_FORCE, SCHEDULED, PAST = "適用中", "適用予定", "旧版"
+IN_FORCE, SCHEDULED, PAST, CANCELLED = "適用中", "適用予定", "旧版", "取りやめ"
+CHANGES_LISTED = 2
 
 
 class EditionAdmin(admin.ModelAdmin[StoredEdition]):
     """An edition never changes: an upload or the form makes a new one, which is then published."""
 
-    list_display = ["__str__", "state", "as_of", "effective_from", "gap_count", "stored_at", "edit"]
+    list_display = [
+        "__str__",
+        "state",
+        "summary",
+        "as_of",
+        "effective_from",
+        "gap_count",
+        "stored_at",
+        "edit",
+    ]
     ordering = ["offer", "-stored_at"]
     actions = None
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[StoredEdition]:
+        return super().get_queryset(request).filter(lineage__replaced_at=None)
 
     @admin.display(description="状態")
     def state(self, stored: StoredEdition) -> str:
         today = timezone.localdate()
+        if stored.is_replaced:
+            return "置き換え済み"
         if stored.effective_from is None:
             return "承認待ち" if publishing.waiting_request(stored) else "未公開"
+        if stored.is_cancelled:
+            return CANCELLED
         if (
             catalogue.edition_in_force(stored.offer_id, max(today, stored.effective_from))
             != stored.pk
         ):
             return PAST
         return SCHEDULED if stored.effective_from > today else IN_FORCE
+
+    @admin.display(description="下書きの内容")
+    def summary(self, stored: StoredEdition) -> str:
+        if not stored.is_draft:
+            return ""
+        begun = drafts.basis(stored)
+        named = [str(change) for change in drafts.substance(begun, stored)] if begun else []
+        more = len(named) - CHANGES_LISTED
+        author = [f"{stored.stored_by}さんが作成"] if stored.stored_by else []
+        return "／".join(named[:CHANGES_LISTED] + [f"ほか{more}件"] * (more > 0) + author)
 
     @admin.display(description="料金の時点")
     def as_of(self, stored: StoredEdition) -> str:
@@ -57,13 +83,13 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
 
     @admin.display(description="変更")
     def edit(self, stored: StoredEdition) -> str:
-        if self.state(stored) == PAST:
+        if self.state(stored) in (PAST, CANCELLED):
             return ""
         url = reverse("admin:eligibility_storededition_edit", args=[stored.pk])
         return format_html('<a href="{}">料金・文面を変更</a>', url)
 
     def has_delete_permission(self, request: HttpRequest, obj: StoredEdition | None = None) -> bool:
-        return obj is not None and not obj.is_published and not obj.is_shipped
+        return obj is not None and obj.is_draft
 
     def get_urls(self) -> list[URLPattern]:
         own = [
@@ -72,7 +98,7 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
                 self.admin_site.admin_view(getattr(self, f"{name}_view")),
                 name=f"eligibility_storededition_{name}",
             )
-            for name in ("download", "edit", "prices", "go_back", "withdraw_request")
+            for name in ("download", "edit", "prices", "go_back", "cancel", "withdraw_request")
         ]
         return [*own, *super().get_urls()]
 
@@ -90,10 +116,10 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
         stored, today = get_object_or_404(StoredEdition, pk=digest), timezone.localdate()
         form = EditionForm(submitted(request), stored=stored, today=today)
         if form.is_valid():
-            return self._store(request, form.source, f"{stored}をもとに作りました。")
-        newer = stored.offer.storededition_set.filter(
-            published_at__gt=stored.published_at or stored.stored_at
-        )
+            return self._store(request, form.source, f"{stored}をもとに作りました。", edited=stored)
+        begun = (drafts.basis(stored) if stored.is_draft else None) or stored
+        published = StoredEdition.objects.filter(offer=stored.offer).published()
+        newer = published.filter(number__gt=begun.number or 0)
         return page(
             self,
             request,
@@ -101,6 +127,8 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             title=f"{stored.edition.name}の料金・文面を変更",
             stored=stored,
             newer=newer.order_by("number").last(),
+            waiting=publishing.waiting_request(stored),
+            successor=drafts.successor(stored),
             form=form,
             placeholders=figures(stored.edition),
         )
@@ -118,13 +146,16 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             )
         else:
             form = PublishForm(data, stored=stored, today=today)
+        review = form.review
         if form.is_valid():
             try:
                 messages.success(request, self._publish(request, stored, form))
+                self._warn_of_takeover(request, stored)
             except catalogue.CannotPublish as error:
                 messages.error(request, str(error))
             return redirect(request.path)
-        edition, baseline = stored.edition, review.baseline
+        edition, baseline, state = stored.edition, review.baseline, self.state(stored)
+        shops = stored.offer.shop_set.filter(closed_at=None)
         return page(
             self,
             request,
@@ -132,28 +163,30 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             title=str(stored),
             stored=stored,
             edition=edition,
-            state=self.state(stored),
+            state=state,
             form=form,
             review=review,
             waiting=waiting,
             needs_approval=publishing.needs_approval(),
-            is_confirmed=catalogue.prices_confirmed(stored.pk, max(today, edition.as_of)),
+            is_confirmed=not review.revives_prices
+            and catalogue.prices_confirmed(stored.pk, max(today, edition.as_of)),
             way_back=self._way_back(stored, today),
             checklist=statutes.checklist(edition),
             gaps=statutes.gaps(edition),
             missing_details=statutes.missing_details(edition),
-            shops_lacking=stored.offer.shop_set.filter(Q(company="") | Q(company_address="")),
+            shop_count=shops.count(),
+            shops_lacking=shops.filter(Q(company="") | Q(company_address="")),
             holiday_warning=holiday_warning(edition, today),
             baseline=baseline,
-            changes=list(entries.changes(baseline.edition, baseline.source, edition, stored.source))
-            if baseline
-            else [],
+            changes=drafts.changes(baseline, stored) if baseline else [],
             differences=differences(baseline.source, stored.source) if baseline else [],
-            scheduled=[
-                other
-                for other in stored.offer.storededition_set.filter(effective_from__gt=today)
-                if other != stored and self.state(other) == SCHEDULED
-            ],
+            is_from_form=drafts.recorded_basis(stored) is not None,
+            takeover=None if state in (PAST, CANCELLED) else review.takeover,
+            lost=publishing.lost_to(stored, today) if state == SCHEDULED else [],
+            successor=drafts.successor(stored),
+            other_requests=PublicationRequest.objects.filter(edition__offer=stored.offer).exclude(
+                edition=stored
+            ),
             can_delete=self.has_delete_permission(request, stored),
         )
 
@@ -198,9 +231,27 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
             stored, outcome = publishing.go_back(
                 to=way_back[0], effective_from=way_back[1], by=cast(User, request.user), now=now
             )
-            messages.success(request, f"第{way_back[0].number}版の内容で{outcome}")
+            terms = f"第{way_back[0].number}版の内容で"
+            if outcome:
+                messages.success(request, terms + outcome)
+                self._warn_of_takeover(request, stored)
+            else:
+                advice = (
+                    "下書きを作りました。まだ公開していません。料金を確かめてから公開してください。"
+                )
+                messages.warning(request, terms + advice)
         except catalogue.CannotPublish as error:
             messages.error(request, str(error))
+        return redirect(DETAIL, stored.pk)
+
+    def cancel_view(self, request: HttpRequest, digest: str) -> HttpResponse:
+        stored, user = get_object_or_404(StoredEdition, pk=digest), cast(User, request.user)
+        if request.method == "POST":
+            try:
+                outcome = publishing.cancel(stored=stored, by=user, now=timezone.now())
+                messages.success(request, outcome)
+            except catalogue.CannotPublish as error:
+                messages.error(request, str(error))
         return redirect(DETAIL, stored.pk)
 
     def withdraw_request_view(self, request: HttpRequest, digest: str) -> HttpResponse:
@@ -222,27 +273,35 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
 
     def _way_back(self, stored: StoredEdition, today: date) -> tuple[StoredEdition, date] | None:
         """To a past edition itself, or else to the one that this replaces; and from which day."""
-        if stored.effective_from is None:
-            return None
-        if self.state(stored) == PAST:
+        state = self.state(stored)
+        if state in (PAST, CANCELLED):
             return stored, today
-        replaced = stored.offer.storededition_set.filter(
-            Q(effective_from__lt=stored.effective_from)
-            | Q(effective_from=stored.effective_from, number__lt=stored.number)
-        )
-        earlier = replaced.order_by("effective_from", "number").last()
-        if earlier is None or earlier.edition == stored.edition:
+        if state != IN_FORCE:
             return None
-        return earlier, max(today, stored.effective_from)
+        past = StoredEdition.objects.filter(offer=stored.offer, effective_from__lte=today)
+        earlier = past.published().exclude(pk=stored.pk).last()
+        return (earlier, today) if earlier and earlier.edition != stored.edition else None
 
-    def _store(self, request: HttpRequest, source: str, how: str) -> HttpResponse:
+    def _warn_of_takeover(self, request: HttpRequest, stored: StoredEdition) -> None:
+        if takeover := publishing.Review(stored, timezone.localdate()).takeover:
+            messages.warning(request, f"この版は、{takeover}")
+
+    def _store(
+        self, request: HttpRequest, source: str, how: str, edited: StoredEdition | None = None
+    ) -> HttpResponse:
         now = timezone.now()
-        stored = catalogue.store_edition(source=source, by=cast(User, request.user), now=now)
+        saved = drafts.save(source=source, edited=edited, by=cast(User, request.user), now=now)
+        stored = saved.stored
         if stored.stored_at == now:
             self.log_addition(request, stored, how)
             messages.success(request, "版を登録しました。内容を確かめてから公開してください。")
         else:
             messages.info(request, "同じ内容の版が、すでに登録されています。")
+        if saved.request_withdrawn:
+            advice = "前の下書きの承認の依頼は取り下げました。この版で依頼し直してください。"
+            messages.warning(request, advice)
+        elif saved.replaced:
+            messages.info(request, "前の下書きは、この版に置き換えました。")
         return redirect(DETAIL, stored.pk)
 
     def _publish(
@@ -251,7 +310,7 @@ class EditionAdmin(admin.ModelAdmin[StoredEdition]):
         given = form.cleaned_data
         common: dict[str, Any] = {
             "stored": stored,
-            "accepted_changes": given.get("large_changes", ()),
+            "accepted_changes": form.accepted_changes,
             "acknowledge_gaps": given.get("acknowledge_gaps", False),
             "by": request.user,
             "now": timezone.now(),

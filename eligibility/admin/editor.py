@@ -16,7 +16,7 @@ from denki_site.fields import JapaneseDateField
 from denki_site.japanese.dates import long_date
 from denki_site.japanese.telephone import parse_phone
 from denki_site.japanese.text import compact, format_phone
-from eligibility import publishing
+from eligibility import drafts, publishing
 from eligibility.admin.forms import AmountField, MonthField
 from eligibility.editing import entries, mentions
 from eligibility.editing.entries import Entry, Kind, Topic, value_at
@@ -163,8 +163,7 @@ class EditionForm(forms.Form):
                 self._place(problem)
             return
         edition = parse_edition(source)
-        baseline = publishing.Review(self.stored, self.today).baseline
-        old = self.stored if self.stored.is_published or not baseline else baseline
+        old = (drafts.basis(self.stored) if self.stored.is_draft else None) or self.stored
         if problem := publishing.as_of_problem(old.edition, edition, self.today):
             self.add_error("as_of", problem)
         elif "as_of" in self.changed_data and edition.as_of > self.today + AS_OF_AHEAD:
@@ -346,7 +345,7 @@ class EditionForm(forms.Form):
         if near and near[0] in self.fields:
             self.add_error(near[0], message)
         else:
-            self.add_error(None, f"{message}（{path}）")
+            self.add_error(None, message)
 
 
 def _location(name: str) -> Location:

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Any, cast
 
@@ -88,23 +88,43 @@ class AssentForm(forms.Form):
         required=False,
         error_messages={"invalid_choice": "比べる版が変わりました。もう一度確かめてください。"},
     )
+    undone = forms.MultipleChoiceField(
+        label="取り消される、ほかの版の変更",
+        help_text="取り消してよいものすべてにチェックを入れてください。",
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        error_messages=large_changes.error_messages,
+    )
     acknowledge_gaps = forms.BooleanField(
         label="法定の説明事項に不足があることを承知して公開します",
         help_text="不足している事項は、公開者・日時とともに記録されます。",
         error_messages={"required": "不足を承知して公開する場合は、チェックを入れてください。"},
     )
 
-    def ask_for(self, large_changes: Mapping[str, str], stored: StoredEdition) -> None:
-        self.to_tick = large_changes
-        cast(forms.ChoiceField, self.fields["large_changes"]).choices = list(large_changes.items())
-        if not large_changes:
-            del self.fields["large_changes"]
-        if not gaps(stored.edition):
+    def ask_for(self, review: Review) -> None:
+        self.review = review
+        large = {} if review.stored.is_published else review.large_changes
+        self.to_tick = {"large_changes": large, "undone": review.undone}
+        for name, sentences in self.to_tick.items():
+            cast(forms.ChoiceField, self.fields[name]).choices = list(sentences.items())
+            if not sentences:
+                del self.fields[name]
+        if not gaps(review.stored.edition):
             del self.fields["acknowledge_gaps"]
 
+    @property
+    def accepted_changes(self) -> list[str]:
+        return [key for name in self.to_tick for key in self.cleaned_data.get(name, ())]
+
     def clean_large_changes(self) -> list[str]:
-        ticked: list[str] = self.cleaned_data["large_changes"]
-        if left := [text for key, text in self.to_tick.items() if key not in ticked]:
+        return self._all_ticked("large_changes")
+
+    def clean_undone(self) -> list[str]:
+        return self._all_ticked("undone")
+
+    def _all_ticked(self, name: str) -> list[str]:
+        ticked: list[str] = self.cleaned_data[name]
+        if left := [text for key, text in self.to_tick[name].items() if key not in ticked]:
             raise ValidationError([f"確認が済んでいません。{text}" for text in left])
         return ticked
 
@@ -115,7 +135,7 @@ class ApprovalForm(AssentForm):
     def __init__(self, data: Any, *, review: Review, requested_at: datetime | None) -> None:
         initial = {"requested_at": requested_at and requested_at.isoformat()}
         super().__init__(data, initial=initial, label_suffix="")
-        self.ask_for(review.large_changes, review.stored)
+        self.ask_for(review)
 
 
 class PublishForm(AssentForm, MonthsForm):
@@ -129,12 +149,21 @@ class PublishForm(AssentForm, MonthsForm):
         help_text="確認した月に限り、店頭でお客さまの過去の請求額と比べられます。あとからでも確認できます。",
         required=False,
     )
-    field_order = ["large_changes", "acknowledge_gaps", "effective_from", "confirm_prices"]
+    field_order = [
+        "undone",
+        "large_changes",
+        "acknowledge_gaps",
+        "effective_from",
+        "confirm_prices",
+    ]
 
     def __init__(self, data: Any, *, stored: StoredEdition, today: date) -> None:
         super().__init__(data, stored=stored, today=today)
-        self.initial["effective_from"] = max(today, stored.edition.as_of)
-        self.ask_for({} if stored.is_published else Review(stored, today).large_changes, stored)
+        day = None
+        with suppress(ValidationError):
+            day = self.fields["effective_from"].clean(self["effective_from"].data)
+        self.ask_for(Review(stored, today, day))
+        self.initial["effective_from"] = self.review.starts
         for key in ("first_month", "last_month"):
             self.fields[key].required = bool(data and data.get("confirm_prices"))
 

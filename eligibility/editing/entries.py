@@ -13,6 +13,8 @@ from eligibility.edition.problems import Location
 from eligibility.edition.reader import parse_toml
 from eligibility.wording import energy_label, year_month
 
+AS_OF = "内容と料金の時点"
+LONGEST_QUOTED = 40
 CLAUSE_PARTS = {"heading": "見出し", "text": "本文", "advice": "助言", "note": "注記"}
 NOTICES = {
     "next_steps": "このあとの流れ",
@@ -70,6 +72,12 @@ class Change:
     before: str
     after: str
 
+    def __str__(self) -> str:
+        before, after = self.before or "なし", self.after or "なし"
+        if max(len(before), len(after)) > LONGEST_QUOTED:
+            return f"{self.group}：{self.label}の文面"
+        return f"{self.group}：{self.label} {before} → {after}"
+
 
 def value_at(data: Any, at: Location) -> Any:
     """None where the file leaves it out."""
@@ -114,7 +122,24 @@ def _shown(edition: Edition, source: str) -> dict[str, list[tuple[str, str]]]:
                 label = entry.label.split(" ")[-1] if group.topic is Topic.WORDING else entry.label
                 text = "はい" if value is True else str(value)
                 shown.setdefault(group.title, []).append((label, text))
+        if group.at[:2] == ("tariff", "lines"):
+            shown[group.title] += _line_terms(edition, int(group.at[2]), group.help)
     return shown
+
+
+def _line_terms(edition: Edition, index: int, method: str) -> Iterator[tuple[str, str]]:
+    """What the form asks of a new line, but does not offer to change."""
+    line = edition.tariff.lines[index]
+    yield "計算の方法", f"{'月ごとの単価で、' if line.monthly_per_kwh else ''}{method}"
+    answers = [
+        f"{question.short_label}：{choice.label}"
+        for table in line.when.root
+        for question in edition.questions
+        for choice in question.choices
+        if choice.value in table.get(question.key, ())
+    ]
+    if answers:
+        yield "対象", "、".join(answers)
 
 
 def _prices(edition: Edition) -> Iterator[Group]:
@@ -127,7 +152,7 @@ def _prices(edition: Edition) -> Iterator[Group]:
     yield group(
         "商品",
         (),
-        Entry(("as_of",), "内容と料金の時点", Kind.DATE),
+        Entry(("as_of",), AS_OF, Kind.DATE),
         Entry(("name",), "商品名", Kind.NAME),
         help="書面には「○年○月現在」と載ります。料金を変えるときは、この日付も改めてください。",
     )

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -65,6 +67,32 @@ def test_a_price_is_mistyped_mended_published_and_taken_back(
     check(page, "editions")
     office.reload()
     expect(office.get_by_role("region", name="料金の変更")).to_have_count(0)
+
+
+def test_a_scheduled_edition_is_overtaken_and_cancelled(open_tablet, administrator, editions):
+    page, today = open_tablet(administrator), timezone.localdate()
+    editor = PriceEditor(page)
+    editor.open()
+    form = page.url
+    editor.save({FIRST_TIER: "23.00", "内容と料金の時点": f"{today + timedelta(30):%Y/%m/%d}"})
+    editor.publish()
+    page.goto(form)
+    editor.save({FIRST_TIER: "21.50", "内容と料金の時点": f"{today:%Y/%m/%d}"})
+    editor.publish()
+    expect(page.locator(".messagelist .warning")).to_contain_text("21.50 → 23.00")
+    page.goto(form)
+    editor.save({FIRST_TIER: "21.00", "内容と料金の時点": f"{today:%Y/%m/%d}"})
+    expect(page.get_by_role("group", name="取り消される")).to_contain_text("21.50 → 21.00")
+    check(page, "stale-draft")
+    page.goto("/admin/")
+    check(page, "home")
+    page.locator("li", has_text="21.50 → 23.00").get_by_role("link").click()
+    check(page, "scheduled")
+    page.get_by_role("button", name="予定を取りやめる").click()
+    expect(page.get_by_role("row", name="状態")).to_contain_text("取りやめ")
+    check(page, "cancelled")
+    page.goto("/admin/eligibility/storededition/")
+    check(page, "drafts")
 
 
 def test_rates_are_previewed_doubted_and_recorded(open_tablet, administrator):

@@ -1,3 +1,4 @@
+import re
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -6,9 +7,10 @@ from django.utils import timezone
 from lxml import html
 
 from denki_site.accounts.models import Role
-from eligibility import catalogue
+from eligibility import catalogue, publishing
 from eligibility.edition import parse_edition
 from eligibility.models import FuelUnit, Levy, MonthlyUnit, StoredEdition
+from eligibility.plausibility import doubts
 from eligibility.price_changes import to_confirm
 from eligibility.readiness import left_to_do
 from eligibility.shipped import shipped_edition, shipped_sources
@@ -17,6 +19,7 @@ from tests.eligibility.samples import FIFTH_OFFER, TAX_INCLUDED, completed, edit
 
 EDITIONS = "/admin/eligibility/storededition/"
 TODAY = date(2026, 12, 21)
+LATER = TODAY + timedelta(30)
 OKINAWA = shipped_sources()["au-okinawa"]
 
 
@@ -148,15 +151,150 @@ def test_going_back_is_one_action_even_when_tapped_twice(admin, editions):
     for page in (from_the_slip, from_the_slip, from_the_first):
         press(admin, page, "第1版の内容に戻す")
     assert (in_force().number, in_force().edition) == (3, first.edition)
-    press(admin, open_page(admin, slip), "第2版の内容に戻す")
+
+
+@pytest.mark.parametrize("price", ["2150", "2.15"])
+def test_going_back_into_a_slip_needs_the_ticks_and_a_new_confirmation(admin, editions, price):
+    first = in_force()
+    publish(admin, slip := draft(price))
+    page = press(admin, open_page(admin, slip), "第1版の内容に戻す")
+    if price == "2.15":
+        assert in_force() == slip  # A large rise is asked about even when it mends a slip.
+        press(admin, page, "公開", confirm_prices="")
+    assert not catalogue.prices_confirmed(slip.pk, TODAY)
+
+    page = press(admin, open_page(admin, slip), "第2版の内容に戻す")
+    assert "まだ公開していません" in page.text
+    assert "確認が済んでいません" in press(admin, page, "公開", tick=False).text
+    assert in_force().edition == first.edition
+    press(admin, page, "公開", confirm_prices="")
     assert (in_force().number, in_force().edition) == (4, slip.edition)
+    assert not catalogue.prices_confirmed(in_force().pk, TODAY)
 
 
-def test_a_scheduled_edition_is_called_off(admin, editions):
-    first, day = in_force(), TODAY + timedelta(30)
-    publish(admin, scheduled := draft(), effective_from=day)
-    press(admin, open_page(admin, scheduled), "予定を取りやめて")
-    assert (in_force(), in_force(day).edition) == (first, first.edition)
+def test_prices_that_come_back_are_unconfirmed_though_their_successor_was_typed(admin, editions):
+    publish(admin, slip := draft("2150"))
+    publish(admin, draft("21.50", as_of=TODAY))
+    page = press(admin, open_page(admin, slip), "第2版の内容に戻す")
+    assert not page.context["is_confirmed"]
+    assert "戻した料金は未確認です" in press(admin, page, "公開", confirm_prices="").text
+    assert not catalogue.prices_confirmed(in_force().pk, TODAY)
+
+
+def test_cancelling_leaves_nothing_scheduled(admin, editions, django_assert_num_queries):
+    publish(admin, draft("21.00"), effective_from=LATER)
+    publish(admin, scheduled := draft(as_of=TODAY), effective_from=LATER)
+    before = open_page(admin, scheduled)
+    page = press(admin, before, "予定を取りやめる")
+    assert "予定を取りやめました。適用予定の版は、もうありません。" in page.text
+    assert page.context["state"] == "取りやめ"
+    assert "すでに取りやめています" in press(admin, before, "予定を取りやめる").text
+    publish(admin, newer := draft("22.00"))
+    with django_assert_num_queries(1):
+        assert catalogue.edition_in_force("au-okinawa", LATER) == newer.pk
+
+    again = press(admin, page, "この内容で下書きを作る")
+    assert in_force(LATER) == newer
+    press(admin, again, "公開", effective_from=LATER)
+    assert (in_force(), in_force(LATER).edition) == (newer, scheduled.edition)
+
+
+def test_an_edition_that_has_started_cannot_be_cancelled(admin, editions, time_machine):
+    publish(admin, scheduled := draft(), effective_from=TODAY + timedelta(1))
+    time_machine.shift(timedelta(1))
+    with pytest.raises(catalogue.CannotPublish, match="適用予定の版だけ"):
+        publishing.cancel(stored=scheduled, by=scheduled.published_by, now=timezone.now())
+
+
+def save(client, stored, **typed):
+    return client.post(f"{EDITIONS}{stored.pk}/edit/", typed, follow=True)
+
+
+def reprice(client, stored, price):
+    return save(client, stored, **{"as_of": TODAY, "tariff-plans-0-tiers-0-yen": price})
+
+
+def test_a_scheduled_edition_that_would_revert_a_newer_price_is_announced(admin, editions):
+    first = in_force()
+    worded = save(admin, first, withdrawal="お電話ください。")
+    scheduled = press(admin, worded, "公開", effective_from=LATER).context["stored"]
+    page = reprice(admin, first, "21.50")
+    assert page.context["baseline"] == first
+    assert "適用予定の第2版に切り替わります" in page.text
+    assert "21.50 → 20.86" in page.text
+    assert press(admin, page, "公開").context["baseline"] == first
+    [url] = [url for text, url in left_to_do(TODAY) if "21.50 → 20.86" in text]
+    assert "21.50 → 20.86" in admin.get(url).text
+
+    press(admin, reprice(admin, scheduled, "21.50"), "公開", tick=False, acknowledge_gaps="on")
+    assert (in_force().number, in_force(LATER).number) == (3, 4)
+    assert not [text for text, _ in left_to_do(TODAY) if "切り替わります" in text]
+
+
+def test_an_edition_is_compared_with_the_one_in_force_on_the_day_typed(admin, editions):
+    publish(admin, scheduled := draft("40.00"), effective_from=LATER)
+    page = open_page(admin, draft("21.00", as_of=TODAY))
+    assert not page.context["review"].large_changes
+    page = press(admin, page, "公開", effective_from=LATER + timedelta(1))
+    assert (page.context["baseline"], in_force(date.max)) == (scheduled, scheduled)
+    assert "40.00円 → 21.00円" in page.text
+
+
+def test_a_draft_begun_earlier_names_the_changes_that_it_undoes(admin, editions):
+    first = in_force()
+    stale = save(admin, first, withdrawal="お電話ください。").context["stored"]
+    press(admin, reprice(admin, first, "21.50"), "公開")
+    obstacle = open_page(admin, stale).context["review"].obstacle
+    assert "第2版までの変更を取り消します" in obstacle
+    assert "21.50 → 20.86" in obstacle
+    assert "2026年12月21日以降" in obstacle
+
+    page = save(admin, stale, as_of=TODAY)
+    refused = press(admin, page, "公開", tick=False, acknowledge_gaps="on")
+    assert "21.50 → 20.86" in refused.context["form"].errors["undone"][0]
+    assert in_force().number == 2
+    press(admin, page, "公開")
+    assert "取り消した変更" in open_page(admin, in_force(), "history").text
+
+
+def test_a_corrected_draft_replaces_the_old_one_and_its_request(admin, second, editions):
+    first = in_force()
+    typo = press(admin, reprice(admin, first, "21.05"), "公開").context["stored"]
+    approval = open_page(second, typo)
+    assert "依頼は取り下げました" in reprice(admin, typo, "21.55").text
+    assert "置き換えられたため" in press(second, approval, "承認して").text
+    assert in_force() == first
+    for _ in range(2):  # The same page again, after the browser's Back, and tapped twice.
+        reprice(admin, typo, "21.50")
+    listing = admin.get(EDITIONS).text
+    assert re.findall(r"20\.86 → ([\d.]+)", listing) == ["21.50"]
+    assert "第1版・同梱" in listing
+    assert "商品の版の一覧" in listing
+    assert "全5件" in listing
+
+
+def test_a_monthly_line_needs_a_tick_and_no_key_of_the_file_is_shown(admin, editions):
+    line = {"new_line-label": "容量拠出金", "new_line-kind": "monthly"}
+    page = save(admin, in_force(), as_of=TODAY, **line)
+    assert [*page.context["review"].large_changes.values()] == ["容量拠出金：なし → 月ごとの単価"]
+    shown = html.fromstring(page.text).xpath("//text()[not(ancestor::details[not(@open)])]")
+    assert not re.search(r"line_1|retailer\.|cooling_off", "".join(shown))
+
+
+def test_a_closed_shop_is_not_asked_for_its_company(admin, editions):
+    shop = make_shop("閉じた店", "OK009")
+    shops = type(shop).objects.filter(pk=shop.pk)
+    shops.update(company="")
+    assert "閉じた店" in open_page(admin, in_force()).text
+    shops.update(closed_at=timezone.now())
+    assert "閉じた店" not in open_page(admin, in_force()).text
+
+
+@pytest.mark.parametrize(("year", "is_doubted"), [(2062, True), (2006, True), (2026, False)])
+def test_a_rate_for_a_far_year_is_doubted(db, year, is_doubted):
+    unit = {"offer_id": "shiki-tokyo", "month": date(year, 12, 1), "per_kwh": 1}
+    for rate in (FuelUnit(**unit), MonthlyUnit(**unit, code="a"), Levy(year=year, per_kwh=4)):
+        assert bool(doubts(rate, stored=None)) == is_doubted
 
 
 def test_a_second_administrator_must_approve(admin, second, editions, time_machine):
