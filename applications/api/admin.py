@@ -12,6 +12,7 @@ from applications.api import tokens
 from applications.api.models import Delivery, Endpoint, Limited, Scope, Token
 from applications.api.webhooks import addresses, messages, queueing, signing
 from denki_site.accounts.models import Shop
+from denki_site.stale_forms import RebasingAdmin
 
 
 @admin.display(description="範囲")
@@ -92,7 +93,7 @@ class EndpointForm(forms.ModelForm[Endpoint]):
 
 
 @admin.register(Endpoint)
-class EndpointAdmin(admin.ModelAdmin[Endpoint]):
+class EndpointAdmin(RebasingAdmin[Endpoint]):
     form = EndpointForm
     list_display = ["name", "url", reach, "is_active", "last_outcome"]
     list_select_related = ["shop"]

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from denki_site.accounts.models import User
 from denki_site.spreadsheets import RowErrors, SpreadsheetError
+from denki_site.stale_forms import RebasingAdmin
 from eligibility import rates
 from eligibility.admin.forms import AmountField, first_errors
 from eligibility.admin.pages import page
@@ -27,7 +28,7 @@ from eligibility.wording import year_month
 CHANGES_A_PAGE = 100
 
 
-class RateAdmin(admin.ModelAdmin[Any]):
+class RateAdmin(RebasingAdmin[Any]):
     """Every change is recorded with its figures, before and after."""
 
     formfield_overrides = {models.DecimalField: {"form_class": AmountField}}

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -72,11 +74,11 @@ def test_an_administrator_opens_a_shop_under_the_strict_policy(
     for label, text in {
         "店舗名": "見本ショップ浦添店",
         "販売店コード": "OK009",
-        "所在地": "沖縄県浦添市見本1-1",
+        "住所": "沖縄県浦添市見本1-1",
         "電話番号": "0988765432",
         "営業時間": "10:00〜19:00",
     }.items():
-        page.get_by_label(label).fill(text)
+        page.get_by_label(re.compile(f"^{label}")).fill(text)
     page.get_by_label("auでんき").check()
     press(page, "保存")
 

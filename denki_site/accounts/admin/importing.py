@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.core import signing
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -17,6 +17,7 @@ from denki_site.accounts.models import User
 from denki_site.admin_site import admin_page
 from denki_site.forms import PageForm
 from denki_site.spreadsheets import Row, RowErrors, SpreadsheetError
+from denki_site.stale_forms import RebasingAdmin
 
 MOST_ERRORS_SHOWN = 200
 PREVIEW_SECONDS = 24 * 60 * 60
@@ -27,7 +28,7 @@ class FileForm(PageForm):
     file.missing_message = "取り込むファイルを選んでください。"  # type: ignore[attr-defined]
 
 
-class ImportingAdmin(admin.ModelAdmin[Record]):
+class ImportingAdmin(RebasingAdmin[Record]):
     """A preview carries its rows, signed, so that nothing is kept until they are loaded."""
 
     importer: type[Importer[Record]]

@@ -16,6 +16,7 @@ from denki_site.admin_site import admin_page
 from denki_site.forms import Buttons, PageForm, ToggleButtons
 from denki_site.japanese.telephone import parse_phone
 from denki_site.japanese.text import compact, format_phone
+from denki_site.stale_forms import RebasingAdmin
 
 
 class ShopForm(forms.ModelForm[Shop]):
@@ -31,8 +32,9 @@ class ShopForm(forms.ModelForm[Shop]):
             "offers",
         ]
         widgets = {"offers": forms.CheckboxSelectMultiple}
+        labels = {"address": "住所"}
         help_texts = {
-            "name": "店舗名、所在地、電話番号、営業時間は、お客さまにお渡しする書面に載ります。",
+            "name": "店舗名、住所、電話番号、営業時間は、お客さまにお渡しする書面に載ります。",
             "hours": "例：10:00〜19:00（水曜定休）",
             "company": "店舗を運営する会社の名称です。媒介等を行う事業者として書面に載ります。"
             "電力会社や代理業者の直営店では、空欄にします。",
@@ -153,7 +155,7 @@ class ShopAdmin(ImportingAdmin[Shop]):
         obj.save(update_fields=edited if change else None)
 
 
-class TabletAdmin(admin.ModelAdmin[RememberedTablet]):
+class TabletAdmin(RebasingAdmin[RememberedTablet]):
     list_display = ["name", "shop", "last_user", "last_sign_in", "state"]
     list_select_related = ["shop", "last_user"]
     search_fields = ["name", "shop__name", "shop__dealer_code"]
