@@ -3,8 +3,10 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth import logout
-from django.http import HttpRequest, HttpResponse
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
@@ -23,6 +25,23 @@ OPEN_WITH_A_TEMPORARY_PASSWORD = {
     "tablet:lock",
     "tablet:unlock",
 }
+
+
+# Nothing is typed for these, so nothing is lost when they are refused.
+NOTHING_TO_SAVE = {"logout", "tablet:in_use", "tablet:lock", "tablet:take_back", "tablet:unlock"}
+
+
+class SignInRequiredMiddleware(LoginRequiredMiddleware):
+    """Has the sign-in page say so when a form was turned away."""
+
+    def handle_no_permission(
+        self, request: HttpRequest, view_func: Callable[..., Any]
+    ) -> HttpResponseRedirect:
+        match = request.resolver_match
+        if request.method != "POST" or not match or match.view_name in NOTHING_TO_SAVE:
+            return super().handle_no_permission(request, view_func)
+        query = {"next": request.get_full_path(), "unsaved": "1"}
+        return HttpResponseRedirect(reverse("login", query=query))
 
 
 class SignInMiddleware(MiddlewareMixin):

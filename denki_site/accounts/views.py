@@ -30,7 +30,8 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     form = forms.SignInForm(request)
     destination = _destination(request)
     if not form.is_valid():
-        return render(request, "accounts/login.html", {"form": form, "next": destination})
+        context = {"form": form, "next": destination, "is_unsaved": "unsaved" in request.GET}
+        return render(request, "accounts/login.html", context)
     return signing_in.go_on(request, form.user, destination=destination, now=timezone.now())
 
 

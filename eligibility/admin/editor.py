@@ -12,12 +12,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
-from denki_site.fields import JapaneseDateField
 from denki_site.japanese.dates import long_date
 from denki_site.japanese.telephone import parse_phone
 from denki_site.japanese.text import compact, format_phone
 from eligibility import drafts, publishing
-from eligibility.admin.forms import AmountField, MonthField
+from eligibility.admin.forms import AmountField, DayField, MonthField
 from eligibility.editing import entries, mentions
 from eligibility.editing.entries import Entry, Kind, Topic, value_at
 from eligibility.editing.rewriting import Edits, rewrite
@@ -379,7 +378,7 @@ def _field(entry: Entry, value: Any) -> forms.Field:
         case Kind.WHOLE:
             return WholeField(**common)
         case Kind.DATE:
-            return JapaneseDateField(show=long_date, **common)
+            return DayField(show=long_date, **common)
         case Kind.MONTH:
             return MonthField(**common)
         case Kind.YES_OR_NO:

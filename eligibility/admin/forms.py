@@ -36,7 +36,13 @@ class AmountField(forms.DecimalField):
             raise ValidationError(str(error)) from None
 
 
-class MonthField(JapaneseDateField):
+class DayField(JapaneseDateField):
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        # No customer's date is typed here, and with "off" the browser's Back would forget it.
+        return super().widget_attrs(widget) | {"autocomplete": "on"}
+
+
+class MonthField(DayField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(read=parse_month, show=year_month, **kwargs)
 
@@ -139,7 +145,7 @@ class ApprovalForm(AssentForm):
 
 
 class PublishForm(AssentForm, MonthsForm):
-    effective_from = JapaneseDateField(
+    effective_from = DayField(
         label="適用開始日",
         help_text="この日から、店頭ではこの版を使います。入力途中の申込も、この版で確認し直します。",
         show=long_date,
