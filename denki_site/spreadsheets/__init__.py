@@ -3,7 +3,7 @@
 from denki_site.spreadsheets.errors import RowError, RowErrors, SpreadsheetError
 from denki_site.spreadsheets.sheets import Column, Row, Table
 from denki_site.spreadsheets.table import read_table
-from denki_site.spreadsheets.values import parse_decimal, refuse_exponent
+from denki_site.spreadsheets.values import parse_decimal, refuse_converted, refuse_exponent
 
 __all__ = [
     "Column",
@@ -14,5 +14,6 @@ __all__ = [
     "Table",
     "parse_decimal",
     "read_table",
+    "refuse_converted",
     "refuse_exponent",
 ]

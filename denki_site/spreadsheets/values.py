@@ -15,6 +15,15 @@ _AMOUNT = re.compile(
 _YEN_AND_SEN = re.compile(
     r"(?<![0-9.,])(?:([0-9][0-9,]*) ?円 ?)?([0-9]{1,2}) ?銭(?: ?([0-9]) ?厘)?"
 )
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+_TIME = r"\d{1,3}:\d\d(?::\d\d)?(?: [AP]M)?"
+# As a workbook's dates and times are read, and as Excel writes them into a CSV file.
+_DATE_OR_TIME = re.compile(
+    rf"(?:(?:19|20)\d\d[-/][01]?\d[-/][0-3]?\d|[01]?\d/[0-3]?\d/(?:19|20)\d\d)(?: {_TIME})?"
+    rf"|\d{{4}}年\d\d?月(?:\d\d?日)?|\d\d?月\d\d?日"
+    rf"|\d\d?-{_MONTH}(?:-\d\d)?|{_MONTH}-\d\d|(?:\d+ days?, )?{_TIME}"
+)
+_FORMULA_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|NUM|NULL|SPILL|DIV/0)!|#+)")
 
 
 def parse_decimal(text: str) -> Decimal:
@@ -35,6 +44,18 @@ def parse_decimal(text: str) -> Decimal:
 def _in_yen(found: re.Match[str]) -> str:
     yen, sen, rin = found.groups("")
     return f"{yen or 0}.{sen:0>2}{rin}円"
+
+
+def refuse_converted(text: str) -> str:
+    """Return a cell that is meant as text, unless Excel has made something else of it."""
+    if _DATE_OR_TIME.fullmatch(text):
+        raise ValueError(
+            f"「{text}」は、Excelが日付や時刻に変えた値のようです。"
+            "列の表示形式を「文字列」にしてから、入力し直してください。"
+        )
+    if _FORMULA_ERROR.fullmatch(text):
+        raise ValueError(f"「{text[:10]}」は、Excelのエラー表示です。正しい値を入力してください。")
+    return refuse_exponent(text)
 
 
 def refuse_exponent(text: str) -> str:

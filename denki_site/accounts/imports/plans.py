@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import IO, Any, ClassVar, Generic, TypeVar
@@ -14,7 +14,15 @@ from django.db import models, transaction
 from denki_site.accounts import people
 from denki_site.accounts.models import Role, User
 from denki_site.japanese.text import single_spaced
-from denki_site.spreadsheets import Column, Row, RowError, RowErrors, SpreadsheetError, read_table
+from denki_site.spreadsheets import (
+    Column,
+    Row,
+    RowError,
+    RowErrors,
+    SpreadsheetError,
+    read_table,
+    refuse_converted,
+)
 
 Record = TypeVar("Record", bound=models.Model)
 
@@ -181,12 +189,22 @@ class Importer(ABC, Generic[Record]):
         return first != row.number
 
     def cell(
-        self, row: Row, key: str, model_field: Any, tidy: Callable[[str], str] = single_spaced
+        self,
+        row: Row,
+        key: str,
+        model_field: Any,
+        tidy: Callable[[str], str] = single_spaced,
+        registered: Container[str] = (),
     ) -> str | None:
-        """The cell as the field would store it, or None after a `refuse`."""
+        """The cell as the field would store it, or None after a `refuse`.
+
+        A `registered` code is taken at its word, though it may look like a date.
+        """
         try:
             if not single_spaced(row.cells[key]):
                 raise ValueError("入力してください。")
+            if row.cells[key] not in registered:
+                refuse_converted(row.cells[key])
             return str(model_field.clean(tidy(row.cells[key]), None))
         except ValidationError as error:
             self.refuse(row.number, key, "".join(error.messages))

@@ -6,7 +6,7 @@ from django.apps import apps
 from denki_site.accounts.imports.plans import NOTHING, Change, Importer, likeness, resembles
 from denki_site.accounts.models import Shop
 from denki_site.japanese.telephone import parse_phone
-from denki_site.japanese.text import compact, fold_width, format_phone
+from denki_site.japanese.text import compact, fold_width, format_phone, single_spaced
 from denki_site.spreadsheets import Column, Row, refuse_exponent
 
 DEALER_CODE = ["販売店コード", "店舗コード"]
@@ -20,6 +20,13 @@ def _as_phone(text: str) -> str:
     # Every number starts with a zero, which Excel drops from a cell of digits alone.
     has_lost_zero = re.fullmatch(r"[1-9][0-9]{8,9}", compact(text))
     return format_phone(parse_phone(f"0{text}" if has_lost_zero else refuse_exponent(text)))
+
+
+def _as_hours(text: str) -> str:
+    # What is left of a date or a time when its cell is then formatted as text.
+    if re.fullmatch(r"-?[0-9.]+", text):
+        raise ValueError(f"「{text[:20]}」は数値です。「10:00〜19:00」のように入力してください。")
+    return single_spaced(text)
 
 
 def _offers() -> list[tuple[str, str]]:
@@ -60,7 +67,9 @@ class ShopImporter(Importer[Shop]):
         self.offers = {_offer_key(word): code for code, name in _offers() for word in (name, code)}
 
     def change_for(self, row: Row) -> Change[Shop] | None:
-        code = self.cell(row, "dealer_code", Shop._meta.get_field("dealer_code"), as_dealer_code)
+        code = self.cell(
+            row, "dealer_code", Shop._meta.get_field("dealer_code"), as_dealer_code, self.shops
+        )
         if code is None or self.is_repeat(row, "dealer_code", code.casefold()):
             return None
         shop = self.shops.get(code)
@@ -69,8 +78,9 @@ class ShopImporter(Importer[Shop]):
             return None
         change = Change(row.number, shop or Shop(dealer_code=code), is_new=shop is None)
         self.differ(change, "dealer_code", code if shop else "", code)
-        for key in ("name", "address", "hours"):
+        for key in ("name", "address"):
             self.take_text(change, row, key)
+        self.take_text(change, row, "hours", _as_hours)
         self.take_text(change, row, "phone", _as_phone)
         self._take_company(change, row)
         self._take_offers(change, row)

@@ -61,7 +61,9 @@ class UserImporter(Importer[User]):
         self.administrators = [user for user in self.users.values() if _can_administer(user)]
 
     def change_for(self, row: Row) -> Change[User] | None:
-        name = self.cell(row, "username", User._meta.get_field("username"), _as_username)
+        name = self.cell(
+            row, "username", User._meta.get_field("username"), _as_username, self.users
+        )
         if name is None or self.is_repeat(row, "username", name.casefold()):
             return None
         user = self.users.get(name)
@@ -92,7 +94,9 @@ class UserImporter(Importer[User]):
     def _take_shop(self, change: Change[User], row: Row, *, is_needed: bool) -> None:
         user, shop = change.record, None
         if row.cells["shop"]:
-            code = self.cell(row, "shop", Shop._meta.get_field("dealer_code"), as_dealer_code)
+            code = self.cell(
+                row, "shop", Shop._meta.get_field("dealer_code"), as_dealer_code, self.shops
+            )
             if code is None or (shop := self._find_shop(row, code)) is None:
                 return
         elif is_needed:
@@ -116,6 +120,9 @@ class UserImporter(Importer[User]):
         user, typed = change.record, compact(row.cells["is_active"])
         if typed in STATES.values():
             self.differ(change, "is_active", STATES[user.is_active], typed)
+            if typed == STATES[True] and not user.is_active:
+                words = f"無効になっている{user}さんが、有効に戻ります。"
+                self.note(row.number, f"{words}退職した人なら、「状態」を「無効」にしてください。")
             user.is_active = typed == STATES[True]
         elif typed:
             self.refuse(row.number, "is_active", "「有効」か「無効」、または空欄にしてください。")

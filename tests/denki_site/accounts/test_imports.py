@@ -1,5 +1,6 @@
 import io
 import re
+from datetime import date, time
 
 import pytest
 from django.contrib.admin.models import LogEntry
@@ -226,3 +227,37 @@ def test_offers_are_given_to_and_taken_from_many_shops_at_once(office, staff, ot
     assert change(SHOPS, "add") == 2
     assert change(f"{SHOPS}?offers__code__exact=shiki-tokyo", "remove") == 0
     assert Shop.objects.filter(offers="au-okinawa").count() == 2
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [date(2026, 10, 19), time(10), "10月19日", "19-Oct", "2026/10/19", "#NAME?", "1.2E+11"],
+    ids=str,
+)
+def test_text_that_excel_has_converted_is_refused(load_shops, load_users, cell):
+    rows = [shop_row(key, **{key: cell}) for key in ("name", "address", "hours", "company")]
+    with pytest.raises(CommandError) as refusal:
+        load_shops(*rows, shop_row(cell))
+    for heading in ("店舗名", "住所", "営業時間", "運営会社", "販売店コード"):
+        assert re.search(f"「{heading}」列：.*Excel", str(refusal.value))
+    with pytest.raises(CommandError, match=r"「氏名」列：.*Excel"):
+        load_users(["kinjo", cell, "審査担当", "", ""])
+
+
+def test_hours_may_be_brief_but_not_a_dates_serial_number(load_shops):
+    with pytest.raises(CommandError, match="「46314」は数値"):
+        load_shops(shop_row("A", hours=46314))
+    assert "追加2件" in load_shops(shop_row("A", hours="10-19"), shop_row("B", hours="24時間"))
+
+
+def test_a_registered_code_may_look_like_a_date(load_shops, load_users, shop):
+    Shop.objects.update(dealer_code="2019-1-2")
+    assert "変更1件" in load_shops(shop_row("2019-1-2"))
+    assert "追加1件" in load_users(["kinjo", "金城 ゆい", "店長", "2019-1-2", ""])
+
+
+def test_an_older_list_that_brings_back_a_leaver_is_pointed_out(office, staff):
+    older = office.get(f"{USERS}import/template/?filled=1").content
+    User.objects.filter(pk=staff.pk).update(is_active=False)
+    cautions = preview(office, USERS, older).text.partition("お確かめください")[2]
+    assert "知念 あおいさんが、有効に戻ります" in cautions
