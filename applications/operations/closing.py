@@ -13,7 +13,7 @@ from applications.errors import Refused
 from applications.models import Application, Draft, Event, EventKind
 from applications.operations import moves
 from applications.queries import supply_has_started
-from denki_site.accounts import people, remembered
+from denki_site.accounts import invitations, people, remembered
 from denki_site.accounts.models import SHOP_ROLES, Role, Shop, User
 
 
@@ -22,6 +22,8 @@ class Moved:
     applications: int
     drafts: int
     users: int
+    # An invitation rests on its holder's shop, so none outlives a move.
+    to_invite: tuple[User, ...] = ()
 
     def __str__(self) -> str:
         return f"申込{self.applications:,}件、下書き{self.drafts:,}件、{self.users:,}人の所属"
@@ -38,6 +40,10 @@ def open_drafts(shop: Shop) -> QuerySet[Draft]:
     return moves.unfinished_drafts().filter(shop=shop, application=None).order_by("ticket", "pk")
 
 
+def invited(users: QuerySet[User], *, now: datetime) -> list[User]:
+    return list(users.filter(invitations.outstanding(now=now), is_active=True).order_by("username"))
+
+
 @transaction.atomic
 def close(
     *, shop: Shop, successor: Shop | None, moves_staff: bool, reason: str, by: User, now: datetime
@@ -51,9 +57,10 @@ def close(
     if successor and (successor.closed_at or successor == shop):
         raise Refused("引き継ぎ先には、営業中の別の店舗を選んでください。")
     tickets = {str(draft.pk): [draft.ticket, draft.former_ticket] for draft in drafts}
+    holders = invited(shop.user_set.all(), now=now)
     users = _release_users(shop, to=successor if moves_staff else None, by=by, now=now)
     if successor and (applications or drafts):
-        _require_able(successor, shop, applications, drafts)
+        _require_able(successor, shop, applications, drafts, now=now)
         moves.move_drafts(drafts, to=successor)
         why = f"{shop.name}の閉店：{reason}"
         for application in applications:
@@ -67,7 +74,9 @@ def close(
     shop.save(update_fields=["closed_at", "successor", "handed_on"])
     heir = f"引き継ぎ先：{successor}。" if successor else ""
     people.log([shop], f"閉店しました。{heir}理由：{reason}", by=by)
-    return Moved(len(applications), len(drafts), len(users))
+    return Moved(
+        len(applications), len(drafts), len(users), _to_invite(holders, Q(pk__in=users), now=now)
+    )
 
 
 @transaction.atomic
@@ -90,11 +99,20 @@ def reopen(*, shop: Shop, reason: str, by: User, now: datetime) -> Moved:
         draft.shop, (draft.ticket, draft.former_ticket) = shop, handed_on["drafts"][str(draft.pk)]
         draft.save(update_fields=["shop", "ticket", "former_ticket"])
     as_left = Q(role=Role.STAFF, shop=heir) | (~Q(role__in=SHOP_ROLES) & Q(shop=None))
-    users = list(User.objects.filter(as_left, pk__in=handed_on["users"]))
+    returning = User.objects.filter(as_left, pk__in=handed_on["users"])
+    users, holders = list(returning), invited(returning, now=now)
     for user in users:
         _reassign(user, shop, by=by)
     people.log([shop], f"閉店を取り消しました。理由：{reason}", by=by)
-    return Moved(len(applications), len(drafts), len(users))
+    return Moved(
+        len(applications), len(drafts), len(users), _to_invite(holders, Q(shop=shop), now=now)
+    )
+
+
+def _to_invite(holders: list[User], among: Q, *, now: datetime) -> tuple[User, ...]:
+    """Those who held an invitation until now, and those `among` the rest who have no way in."""
+    lacking = Q(pk__in=[user.pk for user in holders]) | (among & invitations.needed(now=now))
+    return tuple(User.objects.filter(lacking).order_by("username"))
 
 
 def _to_bring_back(shop: Shop, heir: Shop) -> QuerySet[Application]:
@@ -117,12 +135,23 @@ def _lock(giver: Shop, applications: QuerySet[Application], shops: list[Shop]) -
 
 
 def _require_able(
-    successor: Shop, shop: Shop, applications: list[Application], drafts: list[Draft]
+    successor: Shop,
+    shop: Shop,
+    applications: list[Application],
+    drafts: list[Draft],
+    *,
+    now: datetime,
 ) -> None:
     if not successor.is_staffed:
         raise Refused(
             f"{successor}には、申込を開けるスタッフがいません。"
             "スタッフも異動させるか、別の店舗を選んでください。"
+        )
+    staff = successor.user_set.filter(is_active=True).order_by("username")
+    if not staff.exclude(pk__in=staff.filter(invitations.needed(now=now))).exists():
+        raise Refused(
+            f"{successor}には、ログインできる人がいません（招待が必要：{people.named(staff)}）。"
+            "先にその店舗の人を招待するか、別の店舗を選んでください。"
         )
     may_be_signed = [each for each in applications if each.status in lifecycle.IN_PROGRESS]
     needed = {each.offer_id for each in may_be_signed} | {each.terms.offer for each in drafts}

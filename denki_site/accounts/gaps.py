@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from denki_site.accounts import invitations
+from denki_site.accounts import invitations, people
 from denki_site.accounts.models import SHOP_ROLES, Role, Shop, User
 from denki_site.readiness import Item
 
@@ -27,9 +27,10 @@ def in_shops(now: datetime) -> Iterator[Item]:
         yield "店舗が登録されていません。", reverse("admin:accounts_shop_import")
     for name in ("no_offers", "no_staff", "no_company_address"):
         label, condition = SHOP_STATES[name]
-        if count := Shop.objects.filter(condition).count():
+        shops = Shop.objects.filter(condition)
+        if count := shops.count():
             url = reverse("admin:accounts_shop_changelist", query={"state": name})
-            yield f"{label}店舗が{count:,}店あります。", url
+            yield f"{label}店舗が{count:,}店あります（{people.named(shops)}）。", url
 
 
 def in_users(now: datetime) -> Iterator[Item]:
@@ -49,16 +50,20 @@ def in_users(now: datetime) -> Iterator[Item]:
             "パスワードを持つ管理者がいません。会社のログイン画面の障害に備えて、管理者を招待してください。",
             reverse("admin:accounts_user_changelist", query={"role__exact": Role.ADMIN}),
         )
-    if count := User.objects.filter(invitations.needed(now=now)).count():
+    uninvited = User.objects.filter(invitations.needed(now=now)).order_by("username")
+    if count := uninvited.count():
         url = reverse("admin:accounts_user_changelist", query={"invitation": "needed"})
         yield (
-            f"招待がまだか、届かないか、期限が切れたために、ログインできない人が{count:,}人います。",
+            "招待がまだか、届かないか、期限が切れたために、"
+            f"ログインできない人が{count:,}人います（{people.named(uninvited)}）。",
             url,
         )
-    if count := active.filter(role__in=SHOP_ROLES, shop__closed_at__isnull=False).count():
+    left = active.filter(role__in=SHOP_ROLES, shop__closed_at__isnull=False).order_by("username")
+    if count := left.count():
         query = {"shop__closed_at__isnull": "False", "is_active__exact": "1"}
         url = reverse("admin:accounts_user_changelist", query=query)
         yield (
-            f"閉店した店舗に所属したままの人が{count:,}人います。異動させるか、無効にしてください。",
+            f"閉店した店舗に所属したままの人が{count:,}人います（{people.named(left)}）。"
+            "異動させるか、無効にしてください。",
             url,
         )

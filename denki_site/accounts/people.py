@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.db import transaction
@@ -14,6 +15,7 @@ from denki_site.accounts.models import Invitation, Role, User
 from denki_site.accounts.sso import identities
 
 ACCESS_FIELDS = ["role", "shop", "is_active"]
+MOST_NAMED = 5
 UNLINKED = "会社のアカウントとの連携を解除しました。"
 
 
@@ -23,6 +25,12 @@ def in_the_care_of(user: User) -> QuerySet[User]:
     if user.manages_shop:
         return User.objects.filter(role=Role.STAFF, shop=user.shop_id)
     return User.objects.none()
+
+
+def named(rows: Sequence[Model] | QuerySet[Any]) -> str:
+    """The first few, where a list of them all would bury the sentence."""
+    first = [str(row) for row in rows[: MOST_NAMED + 1]]
+    return "、".join(first[:MOST_NAMED]) + ("ほか" if len(first) > MOST_NAMED else "")
 
 
 def log(rows: Sequence[Model], words: str, *, by: User | None, flag: int = CHANGE) -> None:

@@ -28,6 +28,7 @@ def close(request: SignedInRequest, pk: int) -> HttpResponse:
             form.add_error("successor", str(refusal))
         else:
             messages.success(request, f"{shop.name}を閉店にして、{moved}を移しました。")
+            _say_whom_to_invite(request, moved)
             return redirect("closing:undo", pk)
     return admin_page(
         request,
@@ -38,7 +39,18 @@ def close(request: SignedInRequest, pk: int) -> HttpResponse:
         applications=closing.open_applications(shop, now=now).count(),
         drafts=closing.open_drafts(shop).count(),
         users=shop.user_set.filter(is_active=True).count(),
+        invited=closing.invited(shop.user_set.all(), now=now),
     )
+
+
+def _say_whom_to_invite(request: SignedInRequest, moved: closing.Moved) -> None:
+    if not moved.to_invite:
+        return
+    names = "、".join(f"{user}（{user.username}）" for user in moved.to_invite)
+    words = f"次の人には、使える招待がありません：{names}。「ユーザー」で新しく招待してください。"
+    if any(user.shop_has_closed for user in moved.to_invite):
+        words += "閉店した店舗に残る人は、先に所属を変えます。"
+    messages.warning(request, words)
 
 
 @administrators_only
@@ -51,6 +63,7 @@ def reopen(request: SignedInRequest, pk: int) -> HttpResponse:
         try:
             moved = closing.reopen(shop=shop, reason=reason, by=request.user, now=now)
             messages.success(request, f"{shop.name}の閉店を取り消して、{moved}を戻しました。")
+            _say_whom_to_invite(request, moved)
         except Refused as refusal:
             messages.info(request, str(refusal))
         return redirect("admin:accounts_shop_change", pk)

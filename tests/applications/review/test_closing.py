@@ -13,6 +13,7 @@ from applications.operations import closing, decisions, drafts
 from applications.retention.erasure import erase_application
 from applications.review import statistics
 from applications.review.retailer.facts import FACTS
+from denki_site.accounts import people
 from denki_site.accounts.models import Shop, User
 from tests.applications.review.desk import act, ago, url
 from tests.concurrency import at_once
@@ -231,3 +232,37 @@ def test_a_customer_is_pointed_to_the_shop_that_carries_on(office, issue, staff,
     close(office, staff.shop, other_staff.shop)
     mail.send(document=Document.objects.get(application=application), now=timezone.now())
     assert "名護店" in smtp.messages[-1].get_content()
+
+
+def newcomer(shop, *, by=None):
+    user = User.objects.create_user("kinjo", display_name="金城 ゆい", shop=shop)
+    if by:
+        people.invite([user], by_mail=False, by=by, now=timezone.now())
+    return user
+
+
+def test_closing_and_undoing_name_those_whose_invitations_they_end(
+    office, administrator, staff, other_staff
+):
+    old, new = staff.shop, other_staff.shop
+    newcomer(old, by=administrator)
+    before = office.get(reverse("closing:shop", args=[old.pk]))
+    assert "金城 ゆいさんの招待は使えなくなり" in before.text
+    named = "使える招待がありません：金城 ゆい（kinjo）。"
+    assert named in close(office, old, new, moves_staff="on").text
+
+    # An invitation that resets a password ends too.
+    staff.refresh_from_db()
+    people.invite([staff], by_mail=False, by=administrator, now=timezone.now())
+    assert "：金城 ゆい（kinjo）、知念 あおい（staff）。" in reopen(office, old).text
+
+
+def test_a_successor_needs_somebody_who_can_sign_in(office, administrator, staff):
+    park(staff)
+    new = make_shop("見本ショップ浦添店", "OK009")
+    user = newcomer(new)
+    assert (
+        "ログインできる人がいません（招待が必要：金城 ゆい）" in close(office, staff.shop, new).text
+    )
+    people.invite([user], by_mail=False, by=administrator, now=timezone.now())
+    assert "閉店にして" in close(office, staff.shop, new).text

@@ -4,9 +4,10 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from denki_site.accounts import second_factor
+from denki_site.accounts.imports.shops import ShopImporter
 from denki_site.accounts.models import Role, Shop, User
 from denki_site.accounts.tablet import pins
-from tests.conftest import PASSWORD
+from tests.conftest import PASSWORD, make_shop
 from tests.denki_site.accounts.authenticator import is_signed_in
 
 SHOPS, USERS = "/admin/accounts/shop/", "/admin/accounts/user/"
@@ -178,3 +179,16 @@ def test_moving_a_shops_last_user_is_warned_of(office, staff, other_staff):
 def test_nobody_is_put_in_a_closed_shop(office, staff, other_staff):
     Shop.objects.filter(pk=other_staff.shop_id).update(closed_at=timezone.now())
     assert "閉店しています" in str(errors_of(edit(office, staff, shop=other_staff.shop_id)))
+
+
+def test_the_home_names_the_first_few_shops_that_lack_something(office, shop):
+    assert f"スタッフがいない店舗が1店あります（{shop.name}）。" in office.get("/admin/").text
+    for number in range(5):
+        make_shop(f"{number}号店", f"Z{number}")
+    assert "、2号店、3号店ほか）。" in office.get("/admin/").text
+
+
+def test_a_shops_form_and_its_file_use_the_same_words(office):
+    form = office.get(f"{SHOPS}add/").context["adminform"].form
+    headings = {column.key: column.headings[0] for column in ShopImporter.columns}
+    assert {field.name: field.label for field in form} == headings
