@@ -199,6 +199,9 @@ class QueueFilter(ShopAndPeriod):
         chosen = {name: value for name, value in self.cleaned_data.items() if value}
         exact = ("shop", "offer") if every_status else ("status", "shop", "offer")
         applications = applications.filter(**{n: chosen[n] for n in exact if n in chosen})
+        if not every_status and "status" not in chosen:
+            # Naming every state lets the queue's index serve a period.
+            applications = applications.filter(status__in=Status.values)
         if "date_from" in chosen:
             applications = applications.filter(submitted_at__gte=start_of(chosen["date_from"]))
         if "date_to" in chosen:
