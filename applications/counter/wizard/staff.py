@@ -20,7 +20,7 @@ from applications.counter.wizard import photos
 from applications.counter.wizard.homes import homes
 from applications.counter.wizard.reading import ReadingWizard
 from applications.counter.wizard.revisions import Revision
-from applications.counter.wizard.steps import COMPARE, CONFIRM, SCREENS, SIGN, VERDICT, Step
+from applications.counter.wizard.steps import COMPARE, CONFIRM, HOLDER, SCREENS, SIGN, VERDICT, Step
 from applications.documents.queries import paper_owed
 from applications.models import Attachment
 from applications.operations import corrections, drafts, readings
@@ -131,6 +131,9 @@ class StaffWizard(ReadingWizard):
             "revision": revision,
             "is_with_customer": self.progress.is_handed_over,
         }
+        if self.draft.started_by_id is None and self.step.name not in self.progress.accepted:
+            context["was_filled_in"] = bool(self.progress.typed(self.step))
+            context["holder_name"] = self.progress.typed_value(HOLDER, "name")[:40]
         if application := self.draft.application:
             context["returned"] = queries.last_return(application)
         if self.step.is_aside:
