@@ -84,8 +84,8 @@ def _as_posted(value: object) -> list[str]:
 def _in_words(field: forms.Field, values: list[str]) -> str:
     if isinstance(field, forms.BooleanField):
         return "チェックあり" if values else "チェックなし"
-    choices: Any = getattr(field, "choices", [])
-    labels = {str(key): str(label) for key, label in flatten_choices(choices)}
+    choices: Any = flatten_choices(getattr(field, "choices", []))
+    labels = {str(key): str(label) for key, label in choices}
     return "、".join(labels.get(value, value) for value in values) or "なし"
 
 
