@@ -60,7 +60,7 @@ class Takeover:
             return text
         more = len(self.lost) - MOST_NAMED
         named = "／".join(self.lost[:MOST_NAMED]) + f"／ほか{more}件" * (more > 0)
-        return f"{text}その版に入っていない次の変更は、この日に失われます。{named}"
+        return f"{text}その版にない変更は失われ、次のようになります。{named}"
 
 
 def takeover(stored: StoredEdition, starts: date) -> Takeover | None:
