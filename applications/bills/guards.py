@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from itertools import pairwise
+from statistics import median
 
 from applications.bills import glare, pieces, values
 from applications.bills.engine import Character, Engine
@@ -17,6 +18,7 @@ IDENTIFIERS = ("supply_point", "customer_number")
 FIGURES = (*IDENTIFIERS, "kwh", "amount")
 NUMBERS = (*FIGURES, "reading_day", "month")
 LEAST_SCORE = 0.8
+LEAST_SCORE_OF_A_PAGE = 0.92
 LEAST_SCORE_OF_WORDS = 0.65
 LEAST_SETTLED_SCORE = 0.45
 # Each closer reading's stretch, and its extra rows above and below.
@@ -43,6 +45,11 @@ def confirm(candidate: Candidate, cells: list[Piece], page: Page, engine: Engine
         return Advice.BLURRED
     printed = _hyphenated(text, readings) if field == "customer_number" else ""
     return Found(text=text, printed=printed, crop=page.crop(tuple(ink.piece for ink in inks)))
+
+
+def is_too_blurred(lines: list[Piece]) -> bool:
+    """On such a page an 8 can be read as a 5 at every scale, and with confidence."""
+    return median(line.score for line in lines) < LEAST_SCORE_OF_A_PAGE
 
 
 def is_at_the_edge(piece: Piece, page: Page, *, is_in_boxes: bool = False) -> bool:

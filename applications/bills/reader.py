@@ -36,6 +36,8 @@ def _field(field: str, sheet: Sheet, page: Page, engine: Engine) -> Found | Advi
     places = search.candidates(sheet, field)
     if not places or len(places) > MAX_PLACES:
         return None
+    if field in guards.IDENTIFIERS and guards.is_too_blurred(sheet.lines):
+        return Advice.BLURRED
     results = [guards.confirm(place, sheet.cells, page, engine) for place in places]
     passed = [result for result in results if isinstance(result, Found)]
     if not passed:

@@ -120,7 +120,9 @@ def plan(text: str) -> str | None:
     if ADVERTISING.search(text) or NOT_APPLIED.search(text):
         return None
     text = re.sub(r"[ (/、+・]+[^ (/、+・]*割引?(適用)?\)?$", "", text)
-    text = re.sub(r"[ (/]*(契約\w{2,4} ?)?[0-9]+ ?(A|kVA|kW)\)?$|[>›]$", "", text).replace(" ", "")
+    text = re.sub(
+        r"[ (/]*(契約\w{2,4} ?)?([1-6]0 ?A|15 ?A|[0-9]+ ?(kVA|kW))\)?$|[>›]$", "", text
+    ).replace(" ", "")
     is_name = re.fullmatch(r"\w[\w・+()&.-]{1,29}", text) and re.search(
         r"[^\W0-9A-Za-z円年月日]{2}", text
     )

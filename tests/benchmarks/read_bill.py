@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from tests.benchmarks.report import Ratio, detail, heading
 
 SEED = 900
 PHOTOGRAPHS = 16
-A_TURN = 4
+A_TURN = 8
 
 
 def measure():
@@ -39,16 +40,19 @@ def measure():
     detail(
         f"peak memory {megabytes['ours']:.0f} MB, and the stock call's {megabytes['stock']:.0f} MB"
     )
+    detail(Ratio("a process for each", ms["alone"], ms["stock"]))
     return Ratio("read_bill", ms["ours"], ms["stock"])
 
 
-def ours(photographs):
-    """As at the counter: a new confined process for each, whose start is counted too."""
+def ours(photographs, *, at_once=A_TURN):
+    """In the confined process, whose start is counted though the stock engine's is not."""
     from applications import bills
 
     started = time.process_time()
-    for photograph in photographs:
-        bills.read(photograph)
+    for start in range(0, len(photographs), at_once):
+        for result in bills.read_each(photographs[start : start + at_once]):
+            if isinstance(result, bills.Unreadable):
+                raise result
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() - started + used.ru_utime + used.ru_stime, used.ru_maxrss
 
@@ -76,7 +80,7 @@ def stock(photographs):
     return time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-SIDES = {"ours": ours, "stock": stock}
+SIDES = {"ours": ours, "stock": stock, "alone": partial(ours, at_once=1)}
 
 if __name__ == "__main__":
     print(json.dumps(SIDES[sys.argv[1]]([Path(name).read_bytes() for name in sys.argv[2:]])))

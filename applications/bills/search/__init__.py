@@ -61,7 +61,15 @@ def _for_electricity(sheet: Sheet, candidate: Candidate) -> Candidate | None:
         case "kwh":
             return candidate
         case "amount":
-            return candidate if is_ours and not services.may_be_total(candidate.value) else None
+            is_alone = _is_mirrored(sheet, candidate) and not services.may_be_total(candidate.value)
+            return candidate if is_ours and is_alone else None
     if is_ours is None:
         return replace(candidate, rank=candidate.rank + SHARED)
     return candidate if is_ours else None
+
+
+def _is_mirrored(sheet: Sheet, amount: Candidate) -> bool:
+    """A part's charge stands beside the other part's or is labelled like it. The total is not."""
+    beside = [cell for cell in sheet.row_of(amount.parts[0]) if values.amount(cell.text)]
+    alike = [cell for cell in sheet.labelled("amount") if sheet.labels[cell].rank == amount.rank]
+    return any(sheet.services.is_for_electricity(cell) is False for cell in (*beside, *alike))

@@ -90,8 +90,8 @@ def _is_wrapped(sheet: Sheet, field: str, upper: Piece, lower: Piece) -> bool:
     if field == "supply_point":
         return max(counts) < 21 and 20 <= sum(counts) <= 24
     owners = {sheet.left_of(line) for line in (upper, lower)} - {None}
-    is_one_cell = len(owners) < 2 and lower.y - upper.y < 1.15 * upper.height
-    return upper.text.endswith("-") or (is_one_cell and sum(counts) <= 20)
+    goes_on = upper.text.endswith("-") or lower.y - upper.y < 1.15 * upper.height
+    return goes_on and len(owners) < 2 and sum(counts) <= 20
 
 
 def _with_its_digits(sheet: Sheet, cell: Piece, label: Piece | None) -> Piece:
