@@ -8,7 +8,7 @@ from django.db.models import Q
 
 from applications.bills.findings import Crop, Found
 from applications.models import Application, Draft, Reading, ReadingOutcome
-from denki_site.japanese.text import format_supply_point
+from denki_site.japanese.text import format_supply_point, search_key
 from eligibility.wording import year_month
 
 # What the code of every flag from a reading begins with.
@@ -76,7 +76,7 @@ def _newest_first(owned: Q) -> list[Reading]:
 
 def values_of(reading: Reading) -> Bill:
     return {
-        key: Seen(key, found.text, found.crop, reading)
+        key: Seen(key, found.printed or found.text, found.crop, reading)
         for key, found in reading.findings or ()
         if isinstance(found, Found)
     }
@@ -87,7 +87,8 @@ def of_one_contract(readings: Iterable[Reading]) -> list[Reading]:
     numbers: dict[str, str] = {}
     kept = []
     for reading in readings:
-        own = {key: seen.text for key, seen in values_of(reading).items() if key in IDENTIFYING}
+        values = values_of(reading)
+        own = {key: search_key(values[key].text) for key in IDENTIFYING if key in values}
         if all(numbers.get(key, text) == text for key, text in own.items()):
             numbers |= own
             kept.append(reading)

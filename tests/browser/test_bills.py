@@ -72,7 +72,7 @@ def test_with_a_bill_the_usual_application_takes_12_screens_and_under_45_charact
     application = Application.objects.get()
     wanted = {
         "supply_point": POINT,
-        "customer_number": "123456711",
+        "customer_number": "12345-67-1-1",
         "name": "比嘉 太郎",
         "postal_code": "9012131",
         "supply_address": "沖縄県浦添市牧港9-99-1",
