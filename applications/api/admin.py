@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import forms
@@ -10,15 +11,22 @@ from django.utils.html import format_html
 
 from applications.api import tokens
 from applications.api.models import Delivery, Endpoint, Limited, Scope, Token
-from applications.api.webhooks import addresses, messages, queueing, signing
+from applications.api.webhooks import addresses, audience, messages, queueing, sending, signing
 from denki_site.accounts.models import Shop
+from denki_site.japanese.text import compact
 from denki_site.stale_forms import RebasingAdmin
 
 
 @admin.display(description="範囲")
 def reach(limited: Limited) -> str:
-    limits = (limited.shop, limited.retailer_code)
+    code = limited.retailer_code
+    limits = (limited.shop, code and tokens.retailers().get(code, code))
     return "、".join(str(each) for each in limits if each) or "すべて"
+
+
+def result(delivery: Delivery) -> str:
+    is_retried = delivery.outcome == Delivery.Outcome.WAITING and delivery.attempts
+    return "再送待ち" if is_retried else delivery.get_outcome_display()
 
 
 class ListedOnly(admin.ModelAdmin[Any]):
@@ -39,7 +47,7 @@ class TokenAdmin(ListedOnly):
     list_display = ["name", "id", "scope_codes", reach, "created_at", "last_used_at", "state"]
     list_select_related = ["shop"]
     search_fields = ["name", "shop__name", "shop__dealer_code"]
-    fields = ["name", "scope_names", "shop", "retailer_code", "created_at", "last_used_at", "state"]
+    fields = ["name", "scope_names", "limits", "created_at", "last_used_at", "state"]
     actions = ["revoke"]
     change_list_template = "admin/api/tokens.html"
 
@@ -50,6 +58,10 @@ class TokenAdmin(ListedOnly):
     @admin.display(description="権限")
     def scope_names(self, token: Token) -> str:
         return "、".join(f"{Scope(scope).label}（{scope}）" for scope in token.scopes)
+
+    @admin.display(description="範囲")
+    def limits(self, token: Token) -> str:
+        return reach(token)
 
     @admin.display(description="状態", ordering="revoked_at")
     def state(self, token: Token) -> str:
@@ -102,7 +114,7 @@ class EndpointAdmin(RebasingAdmin[Endpoint]):
     @admin.display(description="最後の送信")
     def last_outcome(self, endpoint: Endpoint) -> str:
         last = endpoint.deliveries.exclude(reply="").order_by("pk").last()
-        return f"{last.get_outcome_display()}（{last.reply}）" if last else "まだありません"
+        return f"{result(last)}（{last.reply}）" if last else "まだありません"
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
@@ -133,17 +145,45 @@ class EndpointAdmin(RebasingAdmin[Endpoint]):
 
 @admin.register(Delivery)
 class DeliveryAdmin(ListedOnly):
-    shown = ("queued_at", "endpoint", "number", "status", "outcome", "attempts", "reply")
-    list_display = (*shown, "attempted_at")
+    shown = ("queued_at", "endpoint", "number", "status", "standing", "attempts", "reply")
+    list_display = (*shown, "attempted_at", "next_attempt")
+    search_fields = ["event__application__number"]
+    search_help_text = "受付番号で検索します。"
     list_filter = ["outcome", "endpoint"]
     list_select_related = ["endpoint", "event__application"]
     show_full_result_count = False
-    fields = ("message_id", *shown, "attempted_at")
+    fields = ("message_id", *shown, "attempted_at", "next_attempt")
     actions = ["send_again"]
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Any other filter could reach an application's personal data."""
         return lookup in ("outcome__exact", "endpoint__id__exact")
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Delivery], search_term: str
+    ) -> tuple[QuerySet[Delivery], bool]:
+        if search_term.strip():
+            number = re.sub("[^0-9]", "", compact(search_term))
+            queryset = queryset.filter(event__application__number=number)
+        return queryset, False
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listing = super().get_changelist_instance(request)
+        _note_next_attempts(list(listing.result_list))
+        return listing
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
+        if delivery := super().get_object(request, object_id, from_field):
+            _note_next_attempts([delivery])
+        return delivery
+
+    @admin.display(description="結果", ordering="outcome")
+    def standing(self, delivery: Delivery) -> str:
+        return result(delivery)
+
+    @admin.display(description="次の送信")
+    def next_attempt(self, delivery: Any) -> str:
+        return f"{timezone.localtime(delivery.due):%m/%d %H:%M}" if delivery.due else "-"
 
     @admin.display(description="受付番号")
     def number(self, delivery: Delivery) -> str:
@@ -155,8 +195,17 @@ class DeliveryAdmin(ListedOnly):
 
     @admin.action(description="もう一度送る")
     def send_again(self, request: HttpRequest, chosen: QuerySet[Delivery]) -> None:
-        deliveries = list(chosen.filter(endpoint__is_active=True))
+        deliveries = list(filter(audience.may_go, chosen))
         for delivery in deliveries:
             queueing.send_again(delivery=delivery)
-        note = "「送信する」を外した送信先へは送りません。" if len(deliveries) < len(chosen) else ""
-        self.message_user(request, f"{len(deliveries):,}件を送信待ちにしました。{note}")
+        if deliveries:
+            self.message_user(request, f"{len(deliveries):,}件を、もう一度送ります。")
+        if left := len(chosen) - len(deliveries):
+            note = f"{left:,}件は、送信先の範囲の外か、送信を止めているため、送りません。"
+            self.message_user(request, note, "warning")
+
+
+def _note_next_attempts(deliveries: list[Any]) -> None:
+    due = sending.next_attempts(deliveries, now=timezone.now())
+    for delivery in deliveries:
+        delivery.due = due.get(delivery.pk)

@@ -1,7 +1,7 @@
 """Drafts that a shop's own system begins. Its answers are typed in, and no step is accepted."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,6 +10,7 @@ from django.utils.timezone import localdate
 
 from applications.api import references
 from applications.api.models import Reference, Token
+from applications.checks import dates
 from applications.counter import queries
 from applications.counter.forms.base import StepForm
 from applications.counter.wizard import carry_over
@@ -59,21 +60,21 @@ def start(
     drafts.park(draft=draft, now=now)
     drafts.resume(draft=draft)
     progress = queries.progress_of(draft, localdate(now))
-    carry_over.start_from(draft.terms, _typed(draft.terms, answers), progress)
+    carry_over.start_from(draft.terms, _typed(draft.terms, answers, localdate(now)), progress)
     progress.storage.save(now=now)
     return draft, is_new
 
 
-def _typed(edition: Edition, answers: Mapping[str, object]) -> dict[str, list[str]]:
+def _typed(edition: Edition, answers: Mapping[str, object], today: date) -> dict[str, list[str]]:
     """Each answer is judged by itself here, and with the others on its page."""
     given = {key: value for key, value in answers.items() if value not in (None, "")}
-    faults = ((key, _fault(edition, key, value)) for key, value in given.items())
+    faults = ((key, _fault(edition, key, value, today)) for key, value in given.items())
     if problems := {key: fault for key, fault in faults if fault}:
         raise InvalidAnswers(problems)
     return {key: as_typed(value) for key, value in given.items()}
 
 
-def _fault(edition: Edition, key: str, value: object) -> str:
+def _fault(edition: Edition, key: str, value: object, today: date) -> str:
     if key not in catalogue(edition):
         return "この商品に、このような項目はありません。"
     if not _is_fillable(particular := catalogue(edition)[key]):
@@ -85,10 +86,10 @@ def _fault(edition: Edition, key: str, value: object) -> str:
     if len("".join(typed)) > StepForm.longest_value:
         return f"{StepForm.longest_value:,}字以内にしてください。"
     try:
-        field.clean(typed if takes_several else typed[0])
+        cleaned = field.clean(typed if takes_several else typed[0])
     except ValidationError as error:
         return error.messages[0]
-    return ""
+    return dict(dates.problems({key: str(cleaned)}, today)).get(key, "") if cleaned else ""
 
 
 def credit_token(*, events: Sequence[Event], **_: Any) -> None:

@@ -2,16 +2,19 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import wraps
 from typing import Any, NoReturn
 
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, errors
 from ninja.parser import Parser
 from pydantic import BaseModel, Field
 
+from applications.api.wording import for_a_system
 from applications.errors import InvalidAnswers, Refused
 from applications.review.retailer.layout import LayoutError
 from denki_site.limits import Exceeded
@@ -81,6 +84,28 @@ class Api(NinjaAPI):
         return Invalid(detail for context in error_contexts for detail in _described(context))
 
 
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> HttpResponse:
+    message = "このパスはありません。末尾に / は付けません。一覧は openapi.json にあります。"
+    return _answer(request, errors.HttpError(404, message))
+
+
+def wording_wrong_methods(view: Callable[..., Any]) -> Callable[..., Any]:
+    """django-ninja refuses a method in plain text, past its exception handlers."""
+
+    @wraps(view)
+    def worded(request: HttpRequest, **arguments: Any) -> Any:
+        response = view(request, **arguments)
+        if response.status_code != 405:
+            return response
+        allowed = response["Allow"]
+        refusal = _answer(request, errors.HttpError(405, f"{allowed} で送ってください。"))
+        refusal["Allow"] = allowed
+        return refusal
+
+    return worded
+
+
 def _described(context: Any) -> Iterable[tuple[str, str]]:
     argument = getattr(context.model, "__read_from_single_attr__", None)
     error = context.pydantic_validation_error
@@ -113,13 +138,14 @@ def _judged(error: Exception) -> tuple[int, str, Iterable[tuple[str, str]]]:
         case InvalidAnswers():
             return _judged(Invalid((f"answers.{k}", text) for k, text in error.problems.items()))
         case RowErrors():
-            return _judged(Invalid((f"results.{row.row}", row.message) for row in error.errors))
+            rows = ((f"results.{row.row}", for_a_system(row.message)) for row in error.errors)
+            return _judged(Invalid(rows))
         case Exceeded():
             return 429, str(error), ()
         case LayoutError():
             return 503, str(error), ()
         case Refused():
-            return 409, str(error), ()
+            return 409, for_a_system(str(error)), ()
         case errors.AuthenticationError():
             return 401, "有効なトークンを、Authorization: Bearer で送ってください。", ()
         case errors.HttpError(status_code=400):

@@ -74,9 +74,7 @@ def _coming_change(edition: Edition) -> str:
     for day in later.order_by("effective_from").values_list("effective_from", flat=True):
         digest = edition_in_force(edition.offer, day) if day else None
         if day and digest and load_edition(digest).prices != edition.prices:
-            return _caution(
-                f"{long_date(day)}から料金が変わります。計算は、今の料金です。"
-            )
+            return _caution(f"{long_date(day)}から料金が変わります。計算は、今の料金です。")
     return SafeString("")
 
 

@@ -15,11 +15,12 @@ from applications import models, numbers
 from applications.api import feed, reading
 from applications.api.gate import TokenRequest, router_for
 from applications.api.models import Scope
-from applications.api.problems import responses
+from applications.api.problems import Invalid, responses
 from applications.api.routes.shapes import Moment, RowNumber, one_of
 from applications.documents import downloads
 from applications.documents.models import Document as StoredDocument
 from applications.documents.pdf import pdf_response
+from applications.hashing import digest
 
 router = router_for(Scope.READ)
 
@@ -64,7 +65,7 @@ class Feed(BaseModel):
 
 
 class FeedQuery(BaseModel):
-    cursor: str = Field("0", pattern=r"^[0-9]{1,18}$")
+    cursor: str = Field("0", pattern=r"^[0-9]{1,18}(-[0-9a-f]{8})?$")
     limit: int = Field(100, ge=1, le=200)
 
 
@@ -72,11 +73,16 @@ class FeedQuery(BaseModel):
 def read_feed(request: TokenRequest, query: Query[FeedQuery]) -> Feed:
     """Each application that has changed since the cursor, as it stands now."""
     token, now = request.auth, timezone.now()
-    page = feed.page(reach=token, after=int(query.cursor), size=query.limit, now=now)
+    position, _, given_for = query.cursor.partition("-")
+    reach = digest([token.shop_id, token.retailer_code])[:8]
+    if given_for not in ("", reach):
+        message = "範囲の違うトークンで得た値です。cursor を付けずに、最初から読み直してください。"
+        raise Invalid([("cursor", message)])
+    page = feed.page(reach=token, after=int(position), size=query.limit, now=now)
     seen = reading.look_at(page.application_ids, reach=token, now=now)
     return Feed(
         applications=[_shown(each) for each in seen],
-        cursor=str(page.cursor),
+        cursor=f"{page.cursor}-{reach}",
         has_more=page.has_more,
     )
 

@@ -15,16 +15,20 @@ from applications.api.gate import TokenRequest, router_for
 from applications.api.models import Scope
 from applications.api.problems import Invalid, responses
 from applications.api.routes.shapes import LARGEST_KEY, Moment, ReferenceName, RowNumber, one_of
+from applications.api.wording import for_a_system
+from applications.errors import Refused
 from applications.review.retailer import changes, exports, models, queries
 from applications.review.retailer.results.planning import Plan, make_plan
 from applications.review.retailer.results.reading import ReasonField, read_posted
 from applications.review.retailer.results.recording import record_results
 from applications.review.retailer.results.rules import Effect
+from applications.review.retailer.sendings import Sending, sendings_of
 from eligibility.edition.base import Part
 
 router = router_for(Scope.RETAILER)
 
 Sent = TypeVar("Sent", models.Batch, models.ChangeList)
+Standing = Literal["open", "accepted", "refused", "withdrawn"]
 Text = Annotated[str, Field(max_length=40)]
 
 
@@ -48,6 +52,7 @@ class Batches(BaseModel):
 
 class Row(BaseModel):
     number: str
+    standing: Standing = Field(description="As of now. Only an open row awaits a result.")
     cells: dict[str, str] = Field(description="By heading, in the operator's layout.")
 
 
@@ -128,11 +133,17 @@ def list_batches(request: TokenRequest, query: Query[Listing]) -> Batches:
 
 @router.get("batches/{number}", response=responses(Batch, 404, 409), url_name="batch")
 def fetch_batch(request: TokenRequest, number: RowNumber) -> Batch:
-    """The first fetch is the sending: from then on the batch never changes."""
+    """The first fetch is the sending: from then on its cells never change."""
     batch = get_object_or_404(_own(request, models.Batch), pk=number)
+    records = exports.fetch_batch(batch=batch, now=timezone.now())
+    sendings = sendings_of([key for key, _, _ in records])
     rows = [
-        Row(number=receipt, cells=dict(zip(batch.headings, cells, strict=True)))
-        for _, receipt, cells in exports.fetch_batch(batch=batch, now=timezone.now())
+        Row(
+            number=receipt,
+            standing=_standing(sendings[key], batch),
+            cells=dict(zip(batch.headings, cells, strict=True)),
+        )
+        for key, receipt, cells in records
     ]
     return Batch(number=batch.number, retailer=batch.retailer_code, rows=rows)
 
@@ -149,6 +160,7 @@ def list_change_lists(request: TokenRequest, query: Query[Listing]) -> ChangeLis
     "change_lists/{number}", response=responses(ChangeList, 404, 409), url_name="change_list"
 )
 def fetch_change_list(request: TokenRequest, number: RowNumber) -> ChangeList:
+    """Once fetched it cannot be cancelled."""
     listed = get_object_or_404(_own(request, models.ChangeList), pk=number)
     lines = [
         Change(
@@ -178,7 +190,7 @@ def mark_received(request: TokenRequest, number: RowNumber) -> ChangeListSummary
 
 @router.post("results", response=responses(RecordedResults, 409, 413), url_name="results")
 def post_results(request: TokenRequest, body: Results) -> RecordedResults:
-    """All are recorded, or none."""
+    """All are recorded, or none. Their batches must have been fetched."""
     return _record(request, body, correction="")
 
 
@@ -195,6 +207,15 @@ def post_corrections(request: TokenRequest, body: Corrections) -> RecordedResult
 def _own(request: TokenRequest, model: type[Sent]) -> QuerySet[Sent]:
     standing, code = model.objects.filter(cancelled_at=None), request.auth.retailer_code
     return standing.filter(retailer_code=code) if code else standing
+
+
+def _standing(sendings: list[Sending], batch: models.Batch) -> Standing:
+    sending = next((each for each in sendings if each.batch == batch.number), None)
+    if sending is None or sending.withdrawn:
+        return "withdrawn"
+    if sending.is_open:
+        return "open"
+    return "refused" if sending.is_refused else "accepted"
 
 
 def _page(rows: QuerySet[Sent], query: Listing) -> tuple[list[Sent], bool]:
@@ -222,6 +243,7 @@ def _record(request: TokenRequest, body: Results, *, correction: str) -> Recorde
     if body.dry_run:
         today = timezone.localdate(now)
         plan = make_plan(reading, today=today, correcting=bool(correction), retailer_code=code)
+        _require_fetched(plan)
         return _outcomes(plan)
     with transaction.atomic():
         claimed = None
@@ -238,6 +260,7 @@ def _record(request: TokenRequest, body: Results, *, correction: str) -> Recorde
         plan = record_results(
             reading=reading, by=None, now=now, correction=correction, retailer_code=code
         )
+        _require_fetched(plan)
         outcomes = _outcomes(plan)
         if claimed:
             # Not the doubts, which may quote a reason.
@@ -248,14 +271,24 @@ def _record(request: TokenRequest, body: Results, *, correction: str) -> Recorde
     return outcomes
 
 
+def _require_fetched(plan: Plan) -> None:
+    """Until then a reviewer may still take a row out, or cancel the batch."""
+    named = {step.result.batch for step in plan.changes if step.ruling.effect != Effect.CORRECT}
+    if unsent := models.Batch.objects.filter(pk__in=named, first_downloaded_at=None).last():
+        raise Refused(
+            f"{unsent}は、まだ取得されていません。"
+            f"GET batches/{unsent.number} で取得してから、結果を送ってください。"
+        )
+
+
 def _outcomes(plan: Plan) -> RecordedResults:
     return RecordedResults(
         results=[
             RecordedResult(
                 number=step.result.number,
                 effect=step.ruling.effect,
-                note=step.ruling.note,
-                doubts=list(step.doubts),
+                note=for_a_system(step.ruling.note),
+                doubts=[for_a_system(doubt) for doubt in step.doubts],
             )
             for step in plan.steps
         ]

@@ -1,15 +1,17 @@
 """The worker's job. It queues its next attempt before it starts, so a dead worker loses nothing."""
 
 import asyncio
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 import aiohttp
 from django.db import transaction
 from django.utils import timezone
 from django_tasks import task
+from django_tasks_db.models import DBTaskResult, get_date_max
 
 from applications.api.models import Delivery
-from applications.api.webhooks import addresses, messages, signing
+from applications.api.webhooks import addresses, audience, messages, signing
 
 Outcome = Delivery.Outcome
 
@@ -20,9 +22,10 @@ MOST_ATTEMPTS = len(WAITS) + 1
 
 # After documents and mail, which a slow receiver must not hold up.
 @task(priority=-10)
-def send_webhook(delivery_id: int, turn: int) -> None:
+def send_webhook(delivery_id: int, turn: int, earlier: int = 0) -> None:
+    """`earlier` counts the attempts before this round, which sending again began."""
     now = timezone.now()
-    delivery = _take_turn(delivery_id, turn, now)
+    delivery = _take_turn(delivery_id, turn, earlier, now)
     if delivery is None:
         return
     body, endpoint = messages.about(delivery.event).model_dump_json(), delivery.endpoint
@@ -31,27 +34,40 @@ def send_webhook(delivery_id: int, turn: int) -> None:
     if has_arrived:
         outcome = Outcome.DELIVERED
     else:
-        outcome = Outcome.WAITING if delivery.attempts < MOST_ATTEMPTS else Outcome.FAILED
+        outcome = Outcome.WAITING if delivery.attempts - earlier < MOST_ATTEMPTS else Outcome.FAILED
     Delivery.objects.filter(pk=delivery.pk, turn=delivery.turn).update(outcome=outcome, reply=reply)
 
 
+def next_attempts(deliveries: Collection[Delivery], *, now: datetime) -> dict[int, datetime]:
+    """When each that waits is due, by its key, as the worker's queue has it."""
+    turns = {each.pk: each.turn for each in deliveries if each.outcome == Outcome.WAITING}
+    jobs = DBTaskResult.objects.filter(
+        status="READY", task_path=send_webhook.module_path, args_kwargs__args__0__in=list(turns)
+    )
+    return {
+        given["args"][0]: now if due == get_date_max() else due
+        for given, due in jobs.values_list("args_kwargs", "run_after")
+        if turns[given["args"][0]] == given["args"][1]
+    }
+
+
 @transaction.atomic
-def _take_turn(delivery_id: int, turn: int, now: datetime) -> Delivery | None:
+def _take_turn(delivery_id: int, turn: int, earlier: int, now: datetime) -> Delivery | None:
     due = Delivery.objects.filter(pk=delivery_id, turn=turn, outcome=Outcome.WAITING)
     delivery = due.select_for_update().first()
     if delivery is None:
         return None
-    if not delivery.endpoint.is_active:
+    if not audience.may_go(delivery):
         due.update(outcome=Outcome.CANCELLED)
         return None
-    if delivery.attempts >= MOST_ATTEMPTS:  # The worker died in the last attempt.
+    if delivery.attempts - earlier >= MOST_ATTEMPTS:  # The worker died in the last attempt.
         due.update(outcome=Outcome.FAILED)
         return None
-    wait = [*WAITS, WAITS[0]][delivery.attempts]
+    wait = [*WAITS, WAITS[0]][delivery.attempts - earlier]
     delivery.turn, delivery.attempts = turn + 1, delivery.attempts + 1
     delivery.attempted_at = now
     delivery.save()
-    send_webhook.using(run_after=now + wait).enqueue(delivery.pk, delivery.turn)
+    send_webhook.using(run_after=now + wait).enqueue(delivery.pk, delivery.turn, earlier)
     return delivery
 
 

@@ -16,13 +16,15 @@ from django.db.models import QuerySet
 from applications import history, locks
 from applications.errors import Refused
 from applications.hashing import digest
-from applications.models import Application, EventKind
+from applications.models import Application, Event, EventKind
 from applications.review.retailer import queries
 from applications.review.retailer.columns import Columns, batch_columns
 from applications.review.retailer.models import BatchRow, Change, ChangeList
 from denki_site.accounts.models import User
 
 Kind = Change.Kind
+# The format that an export's event names when a retailer's own system took it.
+FETCHED = "json"
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,31 @@ def unsent_lists() -> QuerySet[ChangeList]:
 
 def on_unsent_lists() -> QuerySet[Change]:
     return Change.objects.filter(change_list__in=unsent_lists())
+
+
+def was_fetched(change_list: ChangeList) -> bool:
+    """A downloaded file may never be sent, but what the retailer's system took has gone."""
+    fetches = Event.objects.filter(
+        application__in=change_list.changes.values("row__application"),
+        kind=EventKind.EXPORTED,
+        facts__change_list=change_list.number,
+        facts__format=FETCHED,
+    )
+    return bool(change_list.first_downloaded_at) and fetches.exists()
+
+
+def why_it_stands(change_list: ChangeList) -> str:
+    """Why the list cannot be cancelled, or nothing if it can."""
+    if change_list.sent_at:
+        return f"{change_list}は送付済みのため、取り消せません。"
+    if change_list.cancelled_at:
+        return ""
+    if fetched := next(filter(was_fetched, _onwards(change_list)), None):
+        return (
+            f"電力会社のシステムが{fetched}を取得済みのため、この変更連絡は取り消せません。"
+            "誤りは申込のほうで直し、次の変更連絡で伝えてください。"
+        )
+    return ""
 
 
 def not_yet_gone() -> set[tuple[int, str]]:
@@ -183,12 +210,12 @@ def cancel_list(*, change_list: ChangeList, reason: str, by: User | None, now: d
 
     Whatever in them is still true is pending again.
     """
-    onwards = _siblings(change_list, unsent_lists()).filter(pk__gte=change_list.pk)
+    onwards = _onwards(change_list)
     lines = Change.objects.filter(change_list__in=onwards)
     locks.take_applications(set(lines.values_list("row__application", flat=True)))
     _hold(change_list)
-    if change_list.sent_at:
-        raise Refused(f"{change_list}は送付済みのため、取り消せません。")
+    if reason_it_stands := why_it_stands(change_list):
+        raise Refused(reason_it_stands)
     if change_list.cancelled_at:
         return
     for each in onwards.reverse():
@@ -203,6 +230,10 @@ def cancel_list(*, change_list: ChangeList, reason: str, by: User | None, now: d
         each.cancelled_at = now
         each.save(update_fields=["cancelled_at"])
         _note_in_each(each, EventKind.CHANGE_LIST_CANCELLED, reason, by, now)
+
+
+def _onwards(change_list: ChangeList) -> QuerySet[ChangeList]:
+    return _siblings(change_list, unsent_lists()).filter(pk__gte=change_list.pk)
 
 
 def _siblings(change_list: ChangeList, lists: QuerySet[ChangeList]) -> QuerySet[ChangeList]:

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from applications import history, numbers
 from applications.models import Application, EventKind
-from applications.review.retailer.changes import note_downloaded
+from applications.review.retailer.changes import FETCHED, note_downloaded
 from applications.review.retailer.chunks import CHUNK, chunks
 from applications.review.retailer.columns import columns_for, published_editions
 from applications.review.retailer.files import Format, Line, write_table
@@ -94,7 +94,7 @@ def fetch_changes(*, change_list: ChangeList, now: datetime) -> list[Change]:
 def _note_fetched(keys: list[int], now: datetime, **facts: int) -> None:
     for chunk in chunks(sorted(set(keys))):
         history.record_each(
-            chunk, EventKind.EXPORTED, by=None, at=now, facts={"format": "json", **facts}
+            chunk, EventKind.EXPORTED, by=None, at=now, facts={"format": FETCHED, **facts}
         )
 
 

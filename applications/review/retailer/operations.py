@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.timezone import localdate
 
 from applications import history, lifecycle, locks
@@ -109,13 +110,28 @@ def _hold(batch: Batch) -> list[BatchRow]:
     """Lock the batch, and return its rows that await an answer or whose customer has left."""
     locks.take_applications(batch.rows.values_list("application", flat=True))
     locks.take(batch)
-    rows = list(batch.rows.filter(left_out_at=None).select_related("application__shop"))
+    return _without_result(batch, batch.rows.select_related("application__shop"))
+
+
+def _without_result(batch: Batch, among: QuerySet[BatchRow]) -> list[BatchRow]:
+    rows = list(among.filter(left_out_at=None))
     sendings = sendings_of([row.application_id for row in rows])
     return [
         row
         for row in rows
         if any(s.batch == batch.number and not s.answer for s in sendings[row.application_id])
     ]
+
+
+def has_results(batch: Batch) -> bool:
+    """Even one that was never downloaded may have: the retailer can come by a row otherwise."""
+    rows = batch.rows.filter(left_out_at=None).only("batch", "application")
+    return len(_without_result(batch, rows)) < rows.count()
+
+
+def has_rows_to_send(batch: Batch) -> bool:
+    standing = batch.rows.filter(left_out_at=None).exclude(application__status__in=lifecycle.ENDED)
+    return standing.exists() or has_results(batch)
 
 
 def close_batch(*, batch: Batch, now: datetime) -> None:
@@ -155,7 +171,7 @@ def cancel_batch(*, batch: Batch, reason: str, by: User | None, now: datetime) -
         return
     if batch.first_downloaded_at:
         raise Refused(f"{batch}はダウンロード済みのため、取り消せません。")
-    if len(unanswered) < batch.rows.filter(left_out_at=None).count():
+    if has_results(batch):
         raise Refused(f"{batch}には結果を記録した申込があるため、取り消せません。")
     for row in unanswered:
         if row.application.status == Status.SWITCH_REQUESTED:
@@ -171,9 +187,9 @@ def note_withdrawal_told(*, row: BatchRow, by: User, now: datetime) -> None:
     locks.take(row.application)
     unsent = changes.on_unsent_lists().filter(row=row, kind=Change.Kind.REINSTATEMENT)
     if reinstated := unsent.first():
-        raise Refused(
-            f"先に、申込の再開が載った{reinstated.change_list}を送るか、取り消してください。"
-        )
+        listed = reinstated.change_list
+        how = "送付済みにして" if changes.why_it_stands(listed) else "送るか、取り消して"
+        raise Refused(f"先に、申込の再開が載った{listed}を{how}ください。")
     is_untold = queries.untold_withdrawals().filter(pk=row.pk).exists()
     unmarked = BatchRow.objects.filter(pk=row.pk, withdrawal_told_at=None)
     if not (is_untold and unmarked.update(withdrawal_told_at=now)):

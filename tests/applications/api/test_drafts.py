@@ -123,3 +123,10 @@ def test_an_unopened_draft_is_purged_with_all_trace_of_it(till, time_machine):
     call_command("purge")
     assert not Draft.objects.exists()
     assert not Reference.objects.exists()
+
+
+@pytest.mark.parametrize("day", ["2090-01-01", "1890-01-01"])
+def test_a_date_that_the_counter_would_refuse_is_refused(till, day):
+    answers = dict.fromkeys(("birth_date", "visitor_birth_date"), day)
+    refusal = till.post("drafts", ORDER | {"answers": answers}, 422)
+    assert [each["at"] for each in refusal["details"]] == [f"answers.{key}" for key in answers]

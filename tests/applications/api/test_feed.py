@@ -182,3 +182,13 @@ def test_each_of_the_feeds_queries_walks_an_index_and_sorts_nothing(shop):
             plan = entries[:100].explain()
             assert "feed" in plan.replace(FeedEntry._meta.db_table, ""), plan
             assert not {"Sort", "TEMP", "SCAN", "Join"} & set(plan.split()), plan
+
+
+def test_a_cursor_holds_only_for_tokens_with_the_same_limit(make_application, shop):
+    make_application()
+    limits = [{}, {"shop": shop}, {"retailer_code": "okiden"}]
+    for given_for in limits:
+        cursor = System("read", **given_for).get("applications")["cursor"]
+        for used_with in limits:
+            status = 200 if used_with == given_for else 422
+            System("read", **used_with).get("applications", status, cursor=cursor)

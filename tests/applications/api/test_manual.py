@@ -2,10 +2,14 @@ import json
 import re
 import shlex
 from pathlib import Path
+from typing import get_args
 
+from applications.api.routes.retailer import Standing
 from applications.api.webhooks import messages, signing
-from applications.models import Application
-from applications.review.retailer.models import ChangeList
+from applications.documents.models import Document
+from applications.models import Application, Draft, Status
+from applications.review.retailer.models import Change, ChangeList
+from applications.review.retailer.results.rules import Effect
 from tests.applications.api.systems import send_webhooks
 from tests.applications.api.test_drafts import opened
 from tests.applications.api.test_retailer import make_list
@@ -19,8 +23,13 @@ def examples(language, text=PAGE):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
+def test_the_manual_explains_every_value():
+    values = [*Effect, *Status, *Draft.State, *Document.Kind, *Change.Kind, *get_args(Standing)]
+    assert [value for value in values if f"`{value}`" not in PAGE] == []
+
+
 def test_the_manuals_examples_run(
-    live_server, settings, monkeypatch, receiver, staff, reviewer, sign_in
+    live_server, settings, monkeypatch, receiver, staff, reviewer, sign_in, make_application
 ):
     settings.DENKI_BASE_URL = live_server.url
     monkeypatch.setenv("SITE", live_server.url)
@@ -32,10 +41,13 @@ def test_the_manuals_examples_run(
         monkeypatch.setenv(variable, create(*shlex.split(line)[2:]))
 
     def approve_and_batch():
-        steps.send(steps.approve(Application.objects.get(), reviewer), reviewer)
+        signed, answered = Application.objects.get(), make_application()
+        steps.approve(answered, reviewer)
+        steps.download(steps.send(steps.approve(signed, reviewer), reviewer))
+        steps.load(steps.refused(answered))
 
     def amend_and_list():
-        steps.amend(Application.objects.get(), reviewer, kana="ヒガ ジロウ")
+        steps.amend(Application.objects.get(status="contracted"), reviewer, kana="ヒガ ジロウ")
         make_list()
 
     names = {}
@@ -54,7 +66,7 @@ def test_the_manuals_examples_run(
     send_webhooks()
     for _, headers, body in reversed(receiver.requests):
         names["receive"](body, headers)
-    assert [each["status"] for each in names["latest"].values()] == ["contracted"]
+    assert {each["status"] for each in names["latest"].values()} == {"contracted", "returned"}
     (sample,) = examples("json")
     assert json.loads(messages.Message.model_validate_json(sample).model_dump_json()) == json.loads(
         sample

@@ -5,8 +5,10 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from applications.api.models import Reference
+from applications.errors import Refused
 from applications.retention import erasure
 from applications.review.retailer import changes
+from applications.review.retailer.models import ChangeList
 from applications.review.retailer.operations import cancel_batch
 from tests.applications.api.systems import System
 from tests.applications.review.retailer import steps
@@ -19,10 +21,16 @@ def retailer(editions):
 
 
 @pytest.fixture
-def sent(make_application, reviewer):
+def unsent(make_application, reviewer):
     """Two applications, and their batch."""
     made = [steps.approve(make_application(), reviewer) for _ in range(2)]
     return *made, steps.send(made[0], reviewer).number
+
+
+@pytest.fixture
+def sent(unsent):
+    steps.download(unsent[0].batch_rows.get().batch)
+    return unsent
 
 
 def accepted(application, *, later=0, **more):
@@ -43,8 +51,8 @@ def make_list():
     return changes.make_list(retailer_code="okiden", by=None, now=timezone.now()).number
 
 
-def test_a_batch_is_sent_by_its_first_fetch_and_is_what_its_file_would_be(retailer, sent, reviewer):
-    kept, gone, number = sent
+def test_a_batch_is_sent_by_its_first_fetch_and_is_like_its_file(retailer, unsent, reviewer):
+    kept, gone, number = unsent
     steps.withdraw(gone)
     assert retailer.get("batches", open="true")["batches"][0]["fetched_at"] is None
     first = retailer.get(f"batches/{number}")
@@ -62,8 +70,8 @@ def test_a_batch_is_sent_by_its_first_fetch_and_is_what_its_file_would_be(retail
     call_command("verify_evidence")
 
 
-def test_a_cancelled_batch_is_not_there(retailer, sent, reviewer):
-    batch = sent[0].batch_rows.get().batch
+def test_a_cancelled_batch_is_not_there(retailer, unsent, reviewer):
+    batch = unsent[0].batch_rows.get().batch
     cancel_batch(batch=batch, reason="誤操作", by=reviewer, now=timezone.now())
     assert retailer.get("batches")["batches"] == []
     retailer.get(f"batches/{batch.number}", 404)
@@ -181,3 +189,98 @@ def test_another_retailer_learns_nothing_and_changes_nothing(retailer, sent):
             )
             assert of_real == of_unknown
     assert steps.standing(application) == before
+
+
+def test_a_fetched_list_has_gone_and_is_open_until_received(retailer, sent, reviewer, sign_in):
+    amended, withdrawn, _ = sent
+    steps.amend(amended, reviewer, kana="ミホン ハナコ")
+    earlier = make_list()
+    steps.withdraw(withdrawn)
+    fetched, office = make_list(), sign_in(reviewer)
+    steps.download_changes(ChangeList.objects.get(pk=fetched))
+    assert "この変更連絡を取り消す" in office.get(f"/review/retailer/changes/{fetched}/").text
+
+    retailer.get(f"change_lists/{fetched}")
+    for listed in ChangeList.objects.all():
+        with pytest.raises(Refused, match="取得済み"):
+            changes.cancel_list(change_list=listed, reason="誤り", by=reviewer, now=timezone.now())
+        page = office.get(f"/review/retailer/changes/{listed.number}/")
+        assert "この変更連絡を取り消す" not in page.text
+    assert "受領待ち" in office.get("/review/retailer/").text
+    steps.undo(withdrawn, reviewer)
+    later = make_list()
+    assert retailer.get(f"change_lists/{later}")["changes"][0]["kind"] == "reinstatement"
+    waiting = retailer.get("change_lists", open="true")["change_lists"]
+    assert [each["number"] for each in waiting] == [earlier, fetched, later]
+    refusal = retailer.post(f"change_lists/{fetched}/received", status=409)
+    assert "received を送って" in refusal["error"]
+    retailer.get(f"change_lists/{earlier}")
+    for number in (earlier, fetched, later):
+        retailer.post(f"change_lists/{number}/received")
+
+
+def test_a_result_needs_its_batch_to_have_been_fetched(retailer, unsent):
+    application, _, batch = unsent
+    before = steps.standing(application)
+    for result in (accepted(application), refused(application)):
+        body = {"reference": "r1", "results": [result]}
+        for path, more in [
+            ("results", {}),
+            ("results", {"dry_run": True}),
+            ("corrections", {"reason": "訂正"}),
+        ]:
+            assert f"batches/{batch}" in retailer.post(path, body | more, 409)["error"]
+    assert steps.standing(application) == before
+    retailer.get(f"batches/{batch}")
+    assert effects(retailer.post("results", body)) == ["return"]
+
+
+def test_a_batch_answered_by_file_before_its_download_offers_no_cancelling(
+    unsent, reviewer, sign_in
+):
+    first, second, batch = unsent
+    office, url = sign_in(reviewer), f"/review/retailer/batches/{batch}/"
+    assert "この便を取り消す" in office.get(url).text
+    steps.load(steps.accepted(first))
+    assert "この便を取り消す" not in office.get(url).text
+    assert "未ダウンロード" in office.get("/review/retailer/").text
+    steps.load(steps.refused(second))
+    assert "未ダウンロード" not in office.get("/review/retailer/").text
+
+
+def test_a_batch_that_everyone_has_left_offers_no_download(unsent, reviewer, sign_in):
+    *made, batch = unsent
+    office, url = sign_in(reviewer), f"/review/retailer/batches/{batch}/"
+    for application in made:
+        assert 'name="format"' in office.get(url).text
+        steps.withdraw(application)
+    page = office.get(url).text
+    assert 'name="format"' not in page
+    assert "この便を取り消す" in page
+
+
+def test_each_row_says_how_it_stands(retailer, sent, reviewer):
+    first, second, batch = sent
+
+    def standings(number=batch):
+        return [row["standing"] for row in retailer.get(f"batches/{number}")["rows"]]
+
+    assert standings() == ["open", "open"]
+    retailer.post("results", {"results": [refused(first)]})
+    steps.withdraw(second)
+    assert standings() == ["refused", "withdrawn"]
+    steps.undo(second, reviewer)
+    retailer.post("results", {"results": [accepted(second)]})
+    steps.correct(first, kana="ミホン ハナコ")
+    again = steps.send(steps.approve(first, reviewer), reviewer)
+    assert (standings(), standings(again.number)) == (["refused", "accepted"], ["open"])
+
+
+def test_a_refusal_speaks_of_the_request_and_not_of_a_file(retailer, sent):
+    first, second, _ = sent
+    retailer.post("results", {"results": [accepted(first)]})
+    results = [refused(first), accepted(second), refused(second), refused(second, reason=None)]
+    differs, twice, lacking = retailer.post("results", {"results": results}, 422)["details"]
+    assert differs["message"].endswith("POST corrections で送ってください。")
+    assert twice["message"].startswith("2件目に")
+    assert lacking["message"] == "「reason」を指定してください。"

@@ -115,7 +115,7 @@ def test_what_never_arrives_is_listed_as_failed_and_can_be_sent_again(
     for _ in range(2):
         admin.post(url, {"action": "send_again", "_selected_action": Delivery.objects.get().pk})
     send_webhooks()
-    assert outcome() == ("delivered", 1, "HTTP 204")
+    assert outcome() == ("delivered", sending.MOST_ATTEMPTS + 1, "HTTP 204")
     time_machine.shift(timedelta(days=91))
     call_command("purge")
     assert not Delivery.objects.exists()
@@ -151,6 +151,51 @@ def test_what_waits_for_an_endpoint_that_is_turned_off_is_not_sent(receiver, mak
     Endpoint.objects.update(is_active=False)
     send_webhooks()
     assert (outcome()[0], receiver.requests) == ("cancelled", [])
+
+
+@pytest.mark.parametrize("limit", ["shop", "retailer_code"])
+def test_a_narrowed_endpoint_gets_nothing_from_outside_its_limit(
+    receiver, make_application, shop, other_staff, sign_in, administrator, limit
+):
+    receiver.listen()
+    own = make_application()
+    make_application(by=other_staff, offer="iida-chugoku")
+    Endpoint.objects.update(**{limit: {"shop": shop, "retailer_code": "okiden"}[limit]})
+    send_webhooks()
+    again = {"action": "send_again", "_selected_action": [d.pk for d in Delivery.objects.all()]}
+    admin = sign_in(administrator)
+    assert "1件は、送信先の範囲の外" in admin.post("/admin/api/delivery/", again, follow=True).text
+    send_webhooks()
+    assert [each["number"] for each in receiver.verified()] == [own.number] * 2
+    assert sorted(Delivery.objects.values_list("outcome", flat=True)) == ["cancelled", "delivered"]
+
+
+def test_the_history_finds_a_number_and_says_when_it_is_tried_next(
+    receiver, make_application, sign_in, administrator
+):
+    receiver.listen()
+    receiver.replies = [500] * 4
+    wanted, other = make_application(), make_application()
+    admin, url = sign_in(administrator), "/admin/api/delivery/"
+    assert "再送待ち" not in admin.get(url).text
+    send_webhooks()
+    delivery = Delivery.objects.get(event__application=wanted)
+    admin.post(url, {"action": "send_again", "_selected_action": delivery.pk})
+    send_webhooks()
+    delivery.refresh_from_db()
+    assert delivery.attempts == 2
+    due = f"{timezone.localtime(delivery.attempted_at + sending.WAITS[0]):%m/%d %H:%M}"
+    found = [admin.get(url, {"q": typed}).text for typed in (wanted.number, str(wanted))]
+    for page in (*found, admin.get(f"{url}{delivery.pk}/change/").text):
+        assert all(words in page for words in (str(wanted), "再送待ち", due))
+        assert str(other) not in page
+
+
+def test_a_limit_is_shown_by_the_retailers_name(editions, sign_in, administrator):
+    System("read", retailer_code="okiden")
+    page = sign_in(administrator).get("/admin/api/token/").text
+    assert "沖縄電力" in page
+    assert "okiden" not in page
 
 
 def test_an_administrator_adds_an_endpoint_once_and_renews_its_secret(

@@ -89,7 +89,7 @@ def read_posted(posted: Iterable[Mapping[str, object]]) -> Reading:
         cells = {key: str(given.get(key) or "").strip() for key, _ in layout.headings}
         cells["result"] = getattr(layout.words, cells["result"])[0]
         rows.append(Row(place, cells))
-    return _RowReader(layout).read_all(rows)
+    return _RowReader(layout, by_key=True).read_all(rows)
 
 
 def write_template(file: IO[bytes], sent: Iterable[tuple[int, str]] = ()) -> None:
@@ -107,9 +107,9 @@ def write_template(file: IO[bytes], sent: Iterable[tuple[int, str]] = ()) -> Non
 
 
 class _RowReader:
-    def __init__(self, layout: Results) -> None:
+    def __init__(self, layout: Results, *, by_key: bool = False) -> None:
         self.words = layout.words
-        self.names = {key: f"「{headings[0]}」" for key, headings in layout.headings}
+        self.names = {key: f"「{key if by_key else names[0]}」" for key, names in layout.headings}
         self.accepts = {folded(word): True for word in layout.words.accepted}
         self.accepts |= {folded(word): False for word in layout.words.refused}
         self.parsers: dict[str, Callable[[str], Any]] = {

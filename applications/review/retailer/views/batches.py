@@ -42,7 +42,13 @@ def overview(request: SignedInRequest) -> HttpResponseBase:
             for each in page
         ],
         "pending": changes.pending(),
-        "unsent_lists": changes.unsent_lists(),
+        "answered_unsent": [
+            each
+            for each in page
+            if not (each.first_downloaded_at or each.cancelled_at or each.number in unanswered)
+            and operations.has_results(each)
+        ],
+        "unsent_lists": [(each, changes.was_fetched(each)) for each in changes.unsent_lists()],
         "told_by_hand": told_by_hand.order_by("-withdrawal_told_at")[:BATCHES_A_PAGE],
         "sent_lists": ChangeList.objects.exclude(sent_at=None).reverse()[:BATCHES_A_PAGE],
     }
@@ -113,6 +119,9 @@ def _batch_page(request: SignedInRequest, sent: Batch, context: dict[str, Any]) 
         .filter(batch=sent)
         .select_related("batch", "application"),
     }
+    if not sent.first_downloaded_at:
+        context["has_results"] = operations.has_results(sent)
+        context["is_empty"] = not operations.has_rows_to_send(sent)
     return render(request, "review/retailer/batch.html", context)
 
 

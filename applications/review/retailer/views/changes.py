@@ -39,6 +39,8 @@ def change_list(request: SignedInRequest, number: int) -> HttpResponseBase:
         "change_list": found,
         "changes": found.changes.select_related("row__application", "row__batch"),
         "formats": list(Format),
+        "was_fetched": changes.was_fetched(found),
+        "why_it_stands": changes.why_it_stands(found),
     }
     if request.method == "POST":
         name = f"changes-{found.number}-{found.retailer_code}"
@@ -66,6 +68,9 @@ def sent(request: SignedInRequest, number: int) -> HttpResponseBase:
 @require_http_methods(["GET", "POST"])
 def cancel(request: SignedInRequest, number: int) -> HttpResponseBase:
     found = get_object_or_404(ChangeList, pk=number)
+    if request.method == "GET" and (why := changes.why_it_stands(found)):
+        messages.error(request, why)
+        return redirect("retailer:change_list", number)
     return act_with_reason(
         request,
         "review/retailer/cancel_list.html",
@@ -80,11 +85,13 @@ def cancel(request: SignedInRequest, number: int) -> HttpResponseBase:
 @require_http_methods(["GET", "POST"])
 def undo_sent(request: SignedInRequest, number: int) -> HttpResponseBase:
     found = get_object_or_404(ChangeList, pk=number)
+    was_fetched = changes.was_fetched(found)
     return act_with_reason(
         request,
         "review/retailer/undo_sent.html",
         partial(changes.undo_sent, change_list=found),
-        f"{found}を、未送付に戻しました。",
+        f"{found}を、{'受領待ち' if was_fetched else '未送付'}に戻しました。",
+        was_fetched=was_fetched,
         back_to=reverse("retailer:change_list", args=[number]),
         change_list=found,
     )
