@@ -146,7 +146,7 @@ class EndpointAdmin(RebasingAdmin[Endpoint]):
 @admin.register(Delivery)
 class DeliveryAdmin(ListedOnly):
     shown = ("queued_at", "endpoint", "number", "status", "standing", "attempts", "reply")
-    list_display = (*shown, "attempted_at", "next_attempt")
+    list_display = (*shown, "next_attempt")
     search_fields = ["event__application__number"]
     search_help_text = "受付番号で検索します。"
     list_filter = ["outcome", "endpoint"]
