@@ -130,7 +130,8 @@ def test_the_operator_is_told_what_to_supply(shop, administrator, sign_in):
         sign_in(administrator),
     )
     page = admin.get(url).text
-    assert all(each in page for each in ("seller.address", "cooling_off.email", shop.name))
+    for wanted in ("沖縄セルラー電話株式会社の住所", "メールアドレスがありません", shop.name):
+        assert wanted in page
 
     form = {key: getattr(shop, key) for key in ("name", "dealer_code", "address", "hours")}
     form |= {"phone": "098-866-0001", "offers": "au-okinawa", "company": "見本販売株式会社"}
