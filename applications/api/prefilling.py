@@ -94,7 +94,7 @@ def _fault(edition: Edition, key: str, value: object, today: date) -> str:
 
 def credit_token(*, events: Sequence[Event], **_: Any) -> None:
     """A draft has no history, so its signing says which token began it."""
-    if (event := events[0]).kind == EventKind.SIGNED and "draft" in event.facts:
+    if (event := events[0]).kind == EventKind.SIGNED:
         begun = Reference.objects.filter(draft=event.facts["draft"]).select_related("token")
         if reference := begun.first():
             event.facts["draft_token"] = reference.token.as_fact

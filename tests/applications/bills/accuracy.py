@@ -21,7 +21,7 @@ def readings(seed, count):
 
 def main():
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=2027)
+    parser.add_argument("--seed", type=int, default=2028)
     parser.add_argument("--count", type=int, default=88)
     options = parser.parse_args()
     right, readable, wrong, offered, advice = (Counter() for _ in range(5))

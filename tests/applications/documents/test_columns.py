@@ -110,6 +110,8 @@ def old_sale(sell, monkeypatch):
         return record(application, kind, facts=facts, **rest)
 
     monkeypatch.setattr(history, "record", as_before)
+    for signal in (history.recording, history.recorded):  # That release had neither.
+        monkeypatch.setattr(signal, "send", lambda *args, **kwargs: [])
     return sell()
 
 
