@@ -74,6 +74,7 @@ class Tablet:
         """On the same spot, `gap` seconds apart, whatever stands there by then."""
         page = self.page
         expect(page.locator(".tap-shield")).to_have_count(0)
+        self.saved()  # A save under way would wait for ever on the clock that is stopped below.
         box = page.locator(selector).bounding_box()
         spot = (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
         # The page's clock is stopped, so that the second tap meets the next page on any machine.
