@@ -1,5 +1,6 @@
 import os
 import shutil
+import threading
 
 import pytest
 from django.conf import settings
@@ -54,8 +55,39 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+class Gate:
+    """Keeps a page's last saves from meeting the database as it is emptied, and deadlocking."""
+
+    def __init__(self, application):
+        self.application, self.inside, self.changed = application, 0, threading.Condition()
+
+    def __call__(self, environ, start_response):
+        with self.changed:
+            if os.environ.get("PYTEST_CURRENT_TEST", "").endswith("(teardown)"):
+                start_response("503 Service Unavailable", [("Content-Length", "0")])
+                return []
+            self.inside += 1
+        try:
+            return self.application(environ, start_response)
+        finally:
+            with self.changed:
+                self.inside -= 1
+                self.changed.notify_all()
+
+    def wait_until_empty(self):
+        with self.changed:
+            assert self.changed.wait_for(lambda: not self.inside, timeout=60)
+
+
+@pytest.fixture(scope="session")
+def gate(live_server):
+    server = live_server.thread.httpd
+    server.set_app(Gate(server.get_app()))
+    return server.get_app()
+
+
 @pytest.fixture
-def open_tablet(browser, live_server):
+def open_tablet(browser, live_server, gate):
     """`open_tablet(user)` gives a touch-screen page, signed in; with no user, signed out.
 
     Relative URLs go to the live server. A script error or a CSP violation fails the test.
@@ -92,4 +124,5 @@ def open_tablet(browser, live_server):
     yield open_
     for context in contexts:
         context.close()
+    gate.wait_until_empty()
     assert errors == []
