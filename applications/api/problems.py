@@ -14,7 +14,6 @@ from ninja import NinjaAPI, errors
 from ninja.parser import Parser
 from pydantic import BaseModel, Field
 
-from applications.api.wording import for_a_system
 from applications.errors import InvalidAnswers, Refused
 from applications.review.retailer.layout import LayoutError
 from denki_site.limits import Exceeded
@@ -138,14 +137,14 @@ def _judged(error: Exception) -> tuple[int, str, Iterable[tuple[str, str]]]:
         case InvalidAnswers():
             return _judged(Invalid((f"answers.{k}", text) for k, text in error.problems.items()))
         case RowErrors():
-            rows = ((f"results.{row.row}", for_a_system(row.message)) for row in error.errors)
+            rows = ((f"results.{row.row}", row.message) for row in error.errors)
             return _judged(Invalid(rows))
         case Exceeded():
             return 429, str(error), ()
         case LayoutError():
             return 503, str(error), ()
         case Refused():
-            return 409, for_a_system(str(error)), ()
+            return 409, str(error), ()
         case errors.AuthenticationError():
             return 401, "有効なトークンを、Authorization: Bearer で送ってください。", ()
         case errors.HttpError(status_code=400):

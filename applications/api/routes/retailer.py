@@ -15,9 +15,9 @@ from applications.api.gate import TokenRequest, router_for
 from applications.api.models import Scope
 from applications.api.problems import Invalid, responses
 from applications.api.routes.shapes import LARGEST_KEY, Moment, ReferenceName, RowNumber, one_of
-from applications.api.wording import for_a_system
 from applications.errors import Refused
 from applications.review.retailer import changes, exports, models, queries
+from applications.review.retailer.operations import NothingToSend
 from applications.review.retailer.results.planning import Plan, make_plan
 from applications.review.retailer.results.reading import ReasonField, read_posted
 from applications.review.retailer.results.recording import record_results
@@ -135,7 +135,10 @@ def list_batches(request: TokenRequest, query: Query[Listing]) -> Batches:
 def fetch_batch(request: TokenRequest, number: RowNumber) -> Batch:
     """The first fetch is the sending: from then on its cells never change."""
     batch = get_object_or_404(_own(request, models.Batch), pk=number)
-    records = exports.fetch_batch(batch=batch, now=timezone.now())
+    try:
+        records = exports.fetch_batch(batch=batch, now=timezone.now())
+    except NothingToSend:
+        raise Refused(f"{batch}には、お渡しする申込が残っていません。") from None
     sendings = sendings_of([key for key, _, _ in records])
     rows = [
         Row(
@@ -184,7 +187,15 @@ def fetch_change_list(request: TokenRequest, number: RowNumber) -> ChangeList:
 def mark_received(request: TokenRequest, number: RowNumber) -> ChangeListSummary:
     """After fetching it, and in the order of the numbers."""
     listed = get_object_or_404(_own(request, models.ChangeList), pk=number)
-    changes.note_sent(change_list=listed, by=None, now=timezone.now())
+    try:
+        changes.note_sent(change_list=listed, by=None, now=timezone.now())
+    except changes.OutOfTurn as refusal:
+        raise Refused(f"先に、{refusal.earlier}を取得して、received を送ってください。") from None
+    except changes.NotDownloaded:
+        raise Refused(
+            f"{listed}は、まだ取得されていません。"
+            f"GET change_lists/{listed.number} で取得してから、received を送ってください。"
+        ) from None
     return _list_summary(listed)
 
 
@@ -287,8 +298,8 @@ def _outcomes(plan: Plan) -> RecordedResults:
             RecordedResult(
                 number=step.result.number,
                 effect=step.ruling.effect,
-                note=for_a_system(step.ruling.note),
-                doubts=[for_a_system(doubt) for doubt in step.doubts],
+                note=step.ruling.note,
+                doubts=list(step.doubts),
             )
             for step in plan.steps
         ]

@@ -27,6 +27,17 @@ Kind = Change.Kind
 FETCHED = "json"
 
 
+class OutOfTurn(Refused):
+    def __init__(self, earlier: ChangeList) -> None:
+        super().__init__(f"先に、{earlier}を送ってください。")
+        self.earlier = earlier
+
+
+class NotDownloaded(Refused):
+    def __init__(self, change_list: ChangeList) -> None:
+        super().__init__(f"{change_list}は、まだダウンロードされていません。")
+
+
 @dataclass(frozen=True)
 class Pending:
     """One retailer's changes that are on no list yet. They are not saved."""
@@ -171,9 +182,9 @@ def note_sent(*, change_list: ChangeList, by: User | None, now: datetime) -> Non
     if change_list.cancelled_at:
         raise Refused(f"{change_list}は取り消されています。")
     if earlier := _siblings(change_list, unsent_lists()).filter(pk__lt=change_list.pk).first():
-        raise Refused(f"先に、{earlier}を送ってください。")
+        raise OutOfTurn(earlier)
     if not change_list.first_downloaded_at:
-        raise Refused(f"{change_list}は、まだダウンロードされていません。")
+        raise NotDownloaded(change_list)
     change_list.sent_at = now
     change_list.save(update_fields=["sent_at"])
     facts = {"change_list": change_list.number}

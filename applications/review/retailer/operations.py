@@ -28,6 +28,11 @@ class AlreadyMade(Refused):
         self.batch = batch
 
 
+class NothingToSend(Refused):
+    def __init__(self, batch: Batch) -> None:
+        super().__init__(f"{batch}には、送る申込が残っていません。便を取り消してください。")
+
+
 @transaction.atomic
 def make_batch(
     *,
@@ -149,7 +154,7 @@ def close_batch(*, batch: Batch, now: datetime) -> None:
         elif row.cells and application.version > row.approved_version + 1:
             _bring_up_to_date(row)
     if not batch.rows.filter(left_out_at=None).exists():
-        raise Refused(f"{batch}には、送る申込が残っていません。便を取り消してください。")
+        raise NothingToSend(batch)
     batch.first_downloaded_at = now
     batch.save(update_fields=["first_downloaded_at"])
 

@@ -86,7 +86,8 @@ def test_lists_of_changes_are_fetched_and_received_in_order_and_once(retailer, s
     second = make_list()
     assert retailer.get("change_lists", open="true", limit=1)["has_more"]
 
-    retailer.post(f"change_lists/{first}/received", status=409)
+    unfetched = retailer.post(f"change_lists/{first}/received", status=409)
+    assert f"GET change_lists/{first} " in unfetched["error"]
     (correction,) = retailer.get(f"change_lists/{first}")["changes"]
     assert (correction["kind"], correction["after"]) == ("correction", "ミホン ハナコ")
     (withdrawal,) = retailer.get(f"change_lists/{second}")["changes"]
@@ -284,3 +285,19 @@ def test_a_refusal_speaks_of_the_request_and_not_of_a_file(retailer, sent):
     assert differs["message"].endswith("POST corrections で送ってください。")
     assert twice["message"].startswith("2件目に")
     assert lacking["message"] == "「reason」を指定してください。"
+
+
+def test_what_a_system_wrote_is_quoted_as_it_was(retailer, sent):
+    reason = "2行目の{住所}を入力してください"
+    answer = retailer.post("results", {"results": [accepted(sent[0], reason=reason)] * 2})
+    recorded, repeated = answer["results"]
+    assert recorded["doubts"][0] == f"成立の結果に、「reason」（{reason}）が入っています。"
+    assert repeated["note"] == "1件目と同じ内容です。"
+
+
+def test_a_system_is_not_told_to_cancel_a_batch_that_everyone_has_left(retailer, unsent):
+    *made, batch = unsent
+    for application in made:
+        steps.withdraw(application)
+    assert retailer.get("batches", open="true")["batches"] == []
+    assert retailer.get(f"batches/{batch}", 409)["error"].endswith("申込が残っていません。")

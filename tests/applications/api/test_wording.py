@@ -1,24 +1,24 @@
-import ast
-import inspect
 import re
+from dataclasses import asdict
+from string import Formatter
 
 import pytest
 from django.test import Client
 
-from applications.api.wording import for_a_system
-from applications.review.retailer.results import planning, reading, rules
+from applications.review.retailer.results.wording import FOR_A_REVIEWER, FOR_A_SYSTEM
 from tests.applications.api.systems import System
 
-FOR_A_REVIEWER = re.compile("行[目をとだに]|読み込|電力会社[にへ]|コマンド|ファイル|ダウンロード")
+ABOUT_FILES = re.compile("行[目をとだに]|読み込|電力会社[にへ]|コマンド|ファイル|ダウンロード")
 
 
-@pytest.mark.parametrize("source", [rules, planning, reading._RowReader])
-def test_no_message_about_a_result_is_left_in_a_reviewers_words(source):
-    nodes = ast.walk(ast.parse(inspect.getsource(source)))
-    texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
-    assert any(map(FOR_A_REVIEWER.search, texts))
-    # A piece of an f-string may follow a number.
-    assert [text for text in texts if FOR_A_REVIEWER.search(for_a_system(f"1{text}"))] == []
+def blanks(sentence):
+    return {name for _, name, _, _ in Formatter().parse(sentence) if name}
+
+
+def test_a_systems_sentences_have_the_same_blanks_as_a_reviewers_and_name_no_file():
+    for name, sentence in asdict(FOR_A_SYSTEM).items():
+        assert blanks(sentence) == blanks(getattr(FOR_A_REVIEWER, name)), name
+        assert not ABOUT_FILES.search(sentence), name
 
 
 @pytest.mark.parametrize("path", ["", "applications/", "nothing", "batches/1/rows", "a%0Ab"])

@@ -25,6 +25,7 @@ from applications.review.retailer.results.rules import (
     described,
     rule_on,
 )
+from applications.review.retailer.results.wording import Wording
 from applications.review.retailer.sendings import Acceptance, Sending, sendings_of
 from denki_site.spreadsheets import RowError, RowErrors
 
@@ -122,10 +123,11 @@ def make_plan(
     steps, errors = [], list(reading.errors)
     first_changes: dict[int, Result] = {}
     for chunk in chunks(reading.results):
-        found = _Applications(chunk, retailer_code)
+        found = _Applications(chunk, retailer_code, reading.wording)
         for result in chunk:
             try:
-                steps.append(_once_only(found.step_for(result, today, correcting), first_changes))
+                step = found.step_for(result, today, correcting)
+                steps.append(_once_only(step, first_changes, reading.wording))
             except Contradiction as error:
                 errors.append(RowError(result.row, str(error)))
     if errors:
@@ -133,23 +135,22 @@ def make_plan(
     return Plan(steps, reading.unanswered, reading.pending)
 
 
-def _once_only(step: Step, first_changes: dict[int, Result]) -> Step:
+def _once_only(step: Step, first_changes: dict[int, Result], wording: Wording) -> Step:
     if step.ruling.effect not in CHANGES:
         return step
     first = first_changes.setdefault(step.application_id, step.result)
     if first is step.result:
         return step
     if (first.answer, first.supply_point) != (step.result.answer, step.result.supply_point):
-        raise Contradiction(
-            f"{first.row}行目に、同じ申込の別の結果があります。正しい行だけを残してください。"
-        )
-    return replace(step, ruling=Ruling(Effect.PASS_OVER, f"{first.row}行目と同じ内容です。"))
+        raise Contradiction(wording.conflicts.format(row=first.row))
+    return replace(step, ruling=Ruling(Effect.PASS_OVER, wording.repeats.format(row=first.row)))
 
 
 class _Applications:
     """Those that some results name, with their sendings, in two queries."""
 
-    def __init__(self, results: list[Result], retailer_code: str) -> None:
+    def __init__(self, results: list[Result], retailer_code: str, wording: Wording) -> None:
+        self.wording = wording
         named = Application.objects.filter(
             Q(number__in=[each.number for each in results if each.number])
             | Q(supply_point__in=[each.supply_point for each in results if not each.number])
@@ -168,9 +169,15 @@ class _Applications:
         if application.erased_at:
             ruling = Ruling(Effect.PASS_OVER, "個人情報を消去した申込です。")
         else:
-            ruling = rule_on(answer, batch=result.batch, sendings=sendings, correcting=correcting)
+            ruling = rule_on(
+                answer,
+                batch=result.batch,
+                sendings=sendings,
+                correcting=correcting,
+                wording=self.wording,
+            )
         if point and ruling.effect == Effect.NONE and application.status == Status.CONTRACTED:
-            note = "供給地点特定番号を取り込むには、訂正の理由を付けて読み込んでください。"
+            note = self.wording.supply_point_needs_correction
             ruling = Ruling(Effect.CORRECT) if correcting else Ruling(Effect.PASS_OVER, note)
         # From here on the result names one sending, whatever happens before it is confirmed.
         pinned = replace(result, number=application.number, supply_point=point)
@@ -180,7 +187,7 @@ class _Applications:
             raise Contradiction(" ".join(problems))
         last = sendings[-1]
         if ruling.effect == Effect.CORRECT:
-            _require_correctable(result, application)
+            _require_correctable(result, application, self.wording)
         doubts = [result.doubt] if result.doubt else []
         if isinstance(answer, Acceptance):
             doubts += doubts_about(answer, application, last, supply_point=point).values()
@@ -211,7 +218,7 @@ class _Applications:
             )
         if len(sent) > 1:
             raise Contradiction(
-                "この供給地点特定番号で送った申込が複数あります。受付番号を入力してください。"
+                f"この供給地点特定番号で送った申込が複数あります。{self.wording.name_the_application}"
             )
         return sent[0]
 
@@ -230,13 +237,13 @@ def _new_supply_point(result: Result, application: Application) -> str:
     )
 
 
-def _require_correctable(result: Result, application: Application) -> None:
+def _require_correctable(result: Result, application: Application, wording: Wording) -> None:
     if result.seen_version not in (None, application.version):
-        raise Contradiction("確認のあとに、この申込が変わりました。読み込み直してください。")
+        raise Contradiction(wording.changed_meanwhile)
     if way_back(application) != EventKind.RESULT_UNDONE:
         raise Contradiction(
             f"この申込は不成立のあと「{application.get_status_display()}」に進んでいるため、"
-            "結果を訂正できません。次の便で送り直してから、結果を記録してください。"
+            f"結果を訂正できません。{wording.awaits_another_batch}"
         )
 
 

@@ -11,6 +11,7 @@ from applications import numbers
 from applications.fields import PrintableField, SupplyPointField
 from applications.review.retailer.files import Format, Line, write_table
 from applications.review.retailer.layout import Results, folded, load_layout
+from applications.review.retailer.results.wording import FOR_A_REVIEWER, FOR_A_SYSTEM, Wording
 from applications.review.retailer.sendings import Acceptance, Answer, Refusal
 from denki_site.japanese.dates import parse_date
 from denki_site.japanese.text import compact
@@ -61,6 +62,7 @@ class Reading:
     errors: list[RowError]
     unanswered: int = 0
     pending: int = 0
+    wording: Wording = FOR_A_REVIEWER
 
 
 def read_results(file: IO[bytes]) -> Reading:
@@ -89,7 +91,7 @@ def read_posted(posted: Iterable[Mapping[str, object]]) -> Reading:
         cells = {key: str(given.get(key) or "").strip() for key, _ in layout.headings}
         cells["result"] = getattr(layout.words, cells["result"])[0]
         rows.append(Row(place, cells))
-    return _RowReader(layout, by_key=True).read_all(rows)
+    return _RowReader(layout, is_posted=True).read_all(rows)
 
 
 def write_template(file: IO[bytes], sent: Iterable[tuple[int, str]] = ()) -> None:
@@ -107,9 +109,12 @@ def write_template(file: IO[bytes], sent: Iterable[tuple[int, str]] = ()) -> Non
 
 
 class _RowReader:
-    def __init__(self, layout: Results, *, by_key: bool = False) -> None:
+    def __init__(self, layout: Results, *, is_posted: bool = False) -> None:
+        self.wording = FOR_A_SYSTEM if is_posted else FOR_A_REVIEWER
         self.words = layout.words
-        self.names = {key: f"「{key if by_key else names[0]}」" for key, names in layout.headings}
+        self.names = {
+            key: f"「{key if is_posted else names[0]}」" for key, names in layout.headings
+        }
         self.accepts = {folded(word): True for word in layout.words.accepted}
         self.accepts |= {folded(word): False for word in layout.words.refused}
         self.parsers: dict[str, Callable[[str], Any]] = {
@@ -135,7 +140,7 @@ class _RowReader:
                 results.append(self.read(row))
             except ValueError as error:
                 errors.append(RowError(row.number, str(error)))
-        return Reading(results, errors)
+        return Reading(results, errors, wording=self.wording)
 
     def read(self, row: Row) -> Result:
         """Raises one ValueError that says everything wrong with the row."""
@@ -146,7 +151,7 @@ class _RowReader:
                 if row.cells[key]:
                     return self.parsers[key](row.cells[key])
                 if needed:
-                    problems.append(f"{self.names[key]}を入力してください。")
+                    problems.append(self.wording.missing.format(column=self.names[key]))
             except ValidationError as error:
                 problems.append(f"{self.names[key]}: {error.messages[0]}")
             except ValueError as error:
@@ -171,9 +176,11 @@ class _RowReader:
         cells = row.cells
         if isinstance(answer, Acceptance) and cells["reason"]:
             reason = " ".join(cells["reason"].split())[:40]
-            return f"成立の行に、{self.names['reason']}（{reason}）が入っています。"
+            return self.wording.reason_with_acceptance.format(
+                column=self.names["reason"], reason=reason
+            )
         if isinstance(answer, Refusal) and (cells["contract_date"] or cells["start_date"]):
-            return "不成立の行に、契約の日付が入っています。"
+            return self.wording.dates_with_refusal
         return ""
 
     def _is_accepted(self, text: str) -> bool:

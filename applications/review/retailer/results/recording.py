@@ -19,7 +19,6 @@ from applications.review.retailer.results.reading import Reading
 from applications.review.retailer.results.rules import Effect
 from applications.review.retailer.sendings import Acceptance
 from denki_site.accounts.models import User
-from denki_site.spreadsheets import RowError
 
 
 @transaction.atomic
@@ -42,7 +41,7 @@ def record_results(
         list(Draft.objects.filter(application__in=keys).select_for_update().values("pk"))
     locks.take_applications(step.application_id for step in plan.changes)
     # Someone may have got there first, so what was to change is judged again under the locks.
-    changes = Reading([step.result for step in plan.changes], [])
+    changes = Reading([step.result for step in plan.changes], [], wording=reading.wording)
     settled = plan_for(changes)
     for steps in chunks(settled.changes):
         applications = Application.objects.in_bulk([step.application_id for step in steps])
@@ -50,7 +49,8 @@ def record_results(
             try:
                 _record(step, applications[step.application_id], correction, by, now)
             except Refused as refusal:
-                raise Refused(str(RowError(step.result.row, str(refusal)))) from refusal
+                placed = reading.wording.refused_at.format(row=step.result.row, why=refusal)
+                raise Refused(placed) from refusal
     by_row = {step.result.row: step for step in settled.steps}
     return replace(plan, steps=[by_row.get(step.result.row, step) for step in plan.steps])
 

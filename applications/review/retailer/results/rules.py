@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from django.db.models import TextChoices
 
+from applications.review.retailer.results.wording import FOR_A_REVIEWER, Wording
 from applications.review.retailer.sendings import Acceptance, Answer, Refusal, Sending
 from denki_site.japanese.dates import long_date
 
@@ -78,19 +79,26 @@ def date_doubts(
 
 
 def rule_on(
-    answer: Answer, *, batch: int | None, sendings: Sequence[Sending], correcting: bool = False
+    answer: Answer,
+    *,
+    batch: int | None,
+    sendings: Sequence[Sending],
+    correcting: bool = False,
+    wording: Wording = FOR_A_REVIEWER,
 ) -> Ruling:
     try:
-        return _rule_on(answer, batch, sendings)
+        return _rule_on(answer, batch, sendings, wording)
     except Differs:
         if correcting and batch in (None, sendings[-1].batch):
             return Ruling(Effect.CORRECT)
         raise
 
 
-def _rule_on(answer: Answer, batch: int | None, sendings: Sequence[Sending]) -> Ruling:
+def _rule_on(
+    answer: Answer, batch: int | None, sendings: Sequence[Sending], wording: Wording
+) -> Ruling:
     if not sendings:
-        raise Contradiction("この申込は、まだ電力会社へ送っていません。番号を確かめてください。")
+        raise Contradiction(wording.never_sent)
     if batch is not None:
         sending = next((each for each in sendings if each.batch == batch), None)
         if sending is None:
@@ -98,33 +106,31 @@ def _rule_on(answer: Answer, batch: int | None, sendings: Sequence[Sending]) -> 
                 f"この申込は第{batch}便に入っていません。"
                 f"送った便（{_named(sendings)}）を確かめてください。"
             )
-        return _rule_on_one(answer, sending)
+        return _rule_on_one(answer, sending, wording)
     if isinstance(answer, Refusal) and len(sendings) > 1:
-        return _rule_on_refusal_of_any(answer, sendings)
-    return _rule_on_one(answer, sendings[-1])
+        return _rule_on_refusal_of_any(answer, sendings, wording)
+    return _rule_on_one(answer, sendings[-1], wording)
 
 
-def _rule_on_refusal_of_any(refusal: Refusal, sendings: Sequence[Sending]) -> Ruling:
+def _rule_on_refusal_of_any(
+    refusal: Refusal, sendings: Sequence[Sending], wording: Wording
+) -> Ruling:
     """An old file must not undo a correction, so only a batch number refuses a second sending."""
     last = sendings[-1]
     earlier = next((each for each in sendings if each.answer == refusal), None)
     if earlier and last.is_open:
-        return Ruling(
-            Effect.PASS_OVER,
-            f"第{earlier.batch}便の結果として反映済みです。送り直した第{last.batch}便も"
-            "不成立であれば、便番号を入れて読み込んでください。",
-        )
+        advice = wording.name_the_later_batch.format(batch=last.batch)
+        return Ruling(Effect.PASS_OVER, f"第{earlier.batch}便の結果として反映済みです。{advice}")
     if earlier:
         return Ruling(Effect.NONE)
     if last.is_open:
         raise Contradiction(
-            f"この申込は複数の便（{_named(sendings)}）で送っています。"
-            "どの便の結果かわかるよう、便番号を入力してください。"
+            f"この申込は複数の便（{_named(sendings)}）で送っています。{wording.name_the_batch}"
         )
-    return _rule_on_one(refusal, last)
+    return _rule_on_one(refusal, last, wording)
 
 
-def _rule_on_one(answer: Answer, sending: Sending) -> Ruling:
+def _rule_on_one(answer: Answer, sending: Sending, wording: Wording) -> Ruling:
     recorded = sending.answer
     if sending.is_open:
         return Ruling(Effect.CONTRACT if isinstance(answer, Acceptance) else Effect.RETURN)
@@ -134,14 +140,10 @@ def _rule_on_one(answer: Answer, sending: Sending) -> Ruling:
     if sending.withdrawn:
         note = "お客さまが申込を取り消しています。"
         if isinstance(answer, Acceptance):
-            note += "取り消しが電力会社に伝わっているか、確かめてください。"
+            note += wording.accepted_after_withdrawal
         return Ruling(Effect.PASS_OVER, note)
     assert recorded
-    raise Differs(
-        f"第{sending.batch}便の結果は、すでに{described(recorded)}と記録されており、この行と違います。"
-        "電力会社に確かめて、この行を直すか削除してください。最後に送った便の記録を直すときは、"
-        "訂正の理由（コマンドでは --correct、APIでは corrections）を付けて読み込みます。"
-    )
+    raise Differs(wording.differs.format(batch=sending.batch, recorded=described(recorded)))
 
 
 def described(answer: Answer) -> str:
