@@ -191,7 +191,9 @@ class DeliveryAdmin(ListedOnly):
 
     @admin.display(description="状態")
     def status(self, delivery: Delivery) -> str:
-        return str(messages.about(delivery.event).data.status.label)
+        if delivery.is_departure:
+            return "範囲の外へ移動"
+        return str(messages.status_at(delivery.event).label)
 
     @admin.action(description="もう一度送る")
     def send_again(self, request: HttpRequest, chosen: QuerySet[Delivery]) -> None:

@@ -6,7 +6,7 @@ positions, one reader at a time, to what has been committed. Whatever commits la
 later.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -31,40 +31,62 @@ READS = {
 @dataclass(frozen=True)
 class Page:
     application_ids: list[int]
+    # The receipt numbers of those that have left the reader's limit.
+    departed: list[str]
     cursor: int
     has_more: bool
 
 
 def note_changes(*, events: Sequence[Event], **_: Any) -> None:
-    """Shop and retailer come from the facts: the application's row may not be saved yet."""
-    kind, facts = events[0].kind, events[0].facts
-    if kind in READS:
-        return
+    """A new shop or retailer comes from the facts: the application's row may not be saved yet."""
+    kind = events[0].kind
     if kind == EventKind.SIGNED:
-        entry = FeedEntry(
-            application_id=events[0].application_id,
-            shop_id=facts["shop"],
-            retailer_code=load_edition(facts["edition"]).retailer.code,
-        )
-        FeedEntry.objects.bulk_create(
-            [entry],
-            update_conflicts=True,
-            unique_fields=["application"],
-            update_fields=["position", "shop", "retailer_code"],
-        )
-        return
-    moved = {"shop_id": facts["to_shop_id"]} if kind == EventKind.SHOP_CHANGED else {}
-    # Even one that is empty already: the row's lock keeps it from being numbered too soon.
-    entries = FeedEntry.objects.filter(pk__in=[event.application_id for event in events])
-    entries.update(position=None, **moved)
+        for event in events:
+            retailer = load_edition(event.facts["edition"]).retailer
+            _place(event, shop_id=event.facts["shop"], retailer_code=retailer.code)
+    elif kind == EventKind.SHOP_CHANGED:
+        for event in events:
+            code = event.application.terms.retailer.code
+            _place(event, shop_id=event.facts["to_shop_id"], retailer_code=code)
+    elif kind not in READS:
+        # Even one that is empty already: the row's lock keeps it from being numbered too soon.
+        present([event.application_id for event in events]).update(position=None)
+
+
+def _place(event: Event, *, shop_id: int, retailer_code: str) -> None:
+    """The entry that it leaves is fed once more, and then never again unless it comes back."""
+    place: dict[str, Any] = {"shop_id": shop_id, "retailer_code": retailer_code}
+    if event.sequence > 1:
+        left = present([event.application_id]).exclude(**place)
+        left.update(position=None, left_by=event.sequence)
+    FeedEntry.objects.bulk_create(
+        [FeedEntry(application_id=event.application_id, **place)],
+        update_conflicts=True,
+        unique_fields=["application", "shop", "retailer_code"],
+        update_fields=["position", "left_by"],
+    )
+
+
+def present(application_ids: Collection[int]) -> QuerySet[FeedEntry]:
+    return FeedEntry.objects.filter(application__in=application_ids, left_by=None)
 
 
 def page(*, reach: Limited, after: int, size: int, now: datetime) -> Page:
     _number(unnumbered(reach)[: size + 1], now)
     found = list(numbered(reach, after)[: size + 1])
     shown = found[:size]
-    cursor = max((entry.position or 0 for entry in shown), default=after)
-    return Page([entry.pk for entry in shown], cursor, has_more=len(found) > size)
+    return Page(
+        application_ids=[entry.application_id for entry in shown if not entry.left_by],
+        departed=_departed({entry.application_id for entry in shown if entry.left_by}, reach),
+        cursor=max((entry.position or 0 for entry in shown), default=after),
+        has_more=len(found) > size,
+    )
+
+
+def _departed(moved: Collection[int], reach: Limited) -> list[str]:
+    """One that moved within the limit comes by its present entry instead."""
+    places = present(moved).values_list("application__number", "shop", "retailer_code")
+    return sorted(number for number, shop, code in places if not reach.reaches(shop, code))
 
 
 def unnumbered(reach: Limited) -> QuerySet[FeedEntry]:

@@ -34,6 +34,9 @@ class Limited(models.Model):
     def reaches_retailer(self, code: str) -> bool:
         return self.retailer_code in ("", code)
 
+    def reaches(self, shop_id: int, retailer_code: str) -> bool:
+        return self.reaches_shop(shop_id) and self.reaches_retailer(retailer_code)
+
 
 class Token(Limited):
     name = models.CharField("名前", max_length=40)
@@ -71,17 +74,28 @@ class Reference(models.Model):
 
 
 class FeedEntry(models.Model):
-    """An application's place in the feed. See `feed` for how it gets one."""
+    """An application's place in the feed. See `feed` for how it gets one.
 
-    application = models.OneToOneField(
-        "applications.Application", models.CASCADE, primary_key=True, related_name="+"
+    It has an entry for each pair of shop and retailer that it has been with, and has left all but
+    one.
+    """
+
+    application = models.ForeignKey(
+        "applications.Application", models.CASCADE, related_name="+", db_index=False
     )
     # Empty from a change until the feed is next read.
     position = models.BigIntegerField(null=True)
     shop = models.ForeignKey("accounts.Shop", models.PROTECT, related_name="+", db_index=False)
     retailer_code = models.SlugField(db_index=False)
+    # The sequence of the event by which it left.
+    left_by = models.PositiveIntegerField(null=True)
 
     class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["application", "shop", "retailer_code"], name="one_entry_a_place"
+            )
+        ]
         indexes = [
             models.Index(fields=["position", "application"], name="whole_feed"),
             models.Index(fields=["shop", "position", "application"], name="feed_of_a_shop"),
@@ -124,7 +138,7 @@ class Endpoint(Limited):
 
 
 class Delivery(models.Model):
-    """One change of state on its way to one endpoint."""
+    """One message on its way to one endpoint."""
 
     class Outcome(models.TextChoices):
         WAITING = "waiting", "送信待ち"
@@ -139,6 +153,8 @@ class Delivery(models.Model):
     event = models.ForeignKey(
         "applications.Event", models.PROTECT, related_name="+", db_index=False
     )
+    # The event took the application out of the endpoint's limit.
+    is_departure = models.BooleanField(default=False)
     queued_at = models.DateTimeField("発生日時", db_index=True)
     outcome = models.CharField("結果", max_length=10, choices=Outcome, default=Outcome.WAITING)
     attempts = models.PositiveSmallIntegerField("送信回数", default=0)

@@ -11,9 +11,7 @@ from applications.models import Application, EventKind
 
 
 def reaches(reach: Limited, application: Application) -> bool:
-    return reach.reaches_shop(application.shop_id) and reach.reaches_retailer(
-        application.terms.retailer.code
-    )
+    return reach.reaches(application.shop_id, application.terms.retailer.code)
 
 
 def look_at(ids: Sequence[int], *, reach: Limited, now: datetime) -> list[Application]:

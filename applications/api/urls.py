@@ -17,6 +17,7 @@ api = Api(
     parser=StrictJson(),
 )
 api.webhook(messages.TYPE)(messages.Message)
+api.webhook(messages.DEPARTURE)(messages.DepartureMessage)
 for routes in (quotes, drafts, applications, retailer):
     api.add_router("", routes.router)
 

@@ -58,8 +58,15 @@ class Documents(BaseModel):
     documents: list[Document]
 
 
+class Departed(BaseModel):
+    number: str
+
+
 class Feed(BaseModel):
     applications: list[Application]
+    departed: list[Departed] = Field(
+        description="Now with a shop or retailer outside the token's limit. Erase your copies."
+    )
     cursor: str = Field(description="Send it with the next request, even after an empty page.")
     has_more: bool
 
@@ -82,6 +89,7 @@ def read_feed(request: TokenRequest, query: Query[FeedQuery]) -> Feed:
     seen = reading.look_at(page.application_ids, reach=token, now=now)
     return Feed(
         applications=[_shown(each) for each in seen],
+        departed=[Departed(number=number) for number in page.departed],
         cursor=f"{page.cursor}-{reach}",
         has_more=page.has_more,
     )

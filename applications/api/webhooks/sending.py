@@ -28,7 +28,7 @@ def send_webhook(delivery_id: int, turn: int, earlier: int = 0) -> None:
     delivery = _take_turn(delivery_id, turn, earlier, now)
     if delivery is None:
         return
-    body, endpoint = messages.about(delivery.event).model_dump_json(), delivery.endpoint
+    body, endpoint = messages.of(delivery).model_dump_json(), delivery.endpoint
     headers = signing.headers(endpoint, message_id=str(delivery.message_id), body=body, now=now)
     has_arrived, reply = asyncio.run(_post(endpoint.url, body, headers))
     if has_arrived:

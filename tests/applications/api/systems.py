@@ -3,6 +3,7 @@
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from random import Random
 
 from django.test import Client
 from django.utils import timezone
@@ -13,13 +14,17 @@ from applications.api import tokens
 from applications.api.models import Endpoint
 from applications.api.webhooks import signing
 from applications.api.webhooks.sending import send_webhook
+from applications.demo import counter, customers
+from applications.operations import drafts, moves
+from tests.applications.review.retailer import steps
+from tests.conftest import PLACES
 
 
 class System:
     def __init__(self, *scopes, name="基幹システム", **limits):
         self.secret = tokens.issue(name=name, scopes=scopes, now=timezone.now(), **limits)
         self.client = self.new_client()
-        self.cursor = "0"
+        self.cursor, self.departed = "0", []
 
     def new_client(self):
         return Client(enforce_csrf_checks=True, headers={"Authorization": f"Bearer {self.secret}"})
@@ -32,11 +37,12 @@ class System:
         return _checked(response, status)
 
     def changes(self, limit=100):
-        """All that the feed has since this was last called."""
-        found = []
+        """All that the feed has since this was last called. What has left is then in `departed`."""
+        found, self.departed = [], []
         while True:
             page = self.get("applications", cursor=self.cursor, limit=limit)
             found, self.cursor = found + page["applications"], page["cursor"]
+            self.departed += page["departed"]
             if not page["has_more"]:
                 return found
 
@@ -93,6 +99,23 @@ def receiving():
         finally:
             receiver.closing.set()
             receiver.shutdown()
+
+
+def move(application, shop, reviewer):
+    moves.move(application=application, to=shop, reason="ご希望", by=reviewer, now=timezone.now())
+
+
+def sign_again(application, offer, reviewer):
+    """The retailer refuses it, and the customer signs for another offer."""
+    steps.send(steps.approve(application, reviewer), reviewer)
+    steps.load(steps.refused(application))
+    staff, now = application.taken_by, timezone.now()
+    staff.shop.offers.add(offer)
+    draft = drafts.reopen(application=application, staff=staff, now=now, offer_code=offer)
+    answers = customers.customer(
+        draft.terms, today=steps.today(), random=Random(1), place=PLACES.get(offer), given={}
+    )
+    counter.take(draft, answers, staff=staff, now=now)
 
 
 def webhook_jobs():

@@ -12,9 +12,8 @@ from applications.api import feed
 from applications.api.models import FeedEnd, FeedEntry, Token
 from applications.documents import seal
 from applications.models import Application
-from applications.operations import moves
 from applications.retention import erasure
-from tests.applications.api.systems import System
+from tests.applications.api.systems import System, move, sign_again
 from tests.applications.review.retailer import steps
 from tests.concurrency import at_once
 
@@ -97,14 +96,68 @@ def test_a_limited_token_sees_nothing_else(make_application, shop, other_staff):
             assert steps.standing(hidden) == before
 
 
-def test_an_application_follows_its_shop(make_application, shop, other_staff, reviewer):
+def test_the_shop_that_an_application_leaves_is_told_once_and_no_more(
+    make_application, shop, other_staff, reviewer
+):
     application = make_application()
-    before, after = System("read", shop=shop), System("read", shop=other_staff.shop)
-    assert (len(before.changed()), after.changed()) == (1, [])
-    acting = {"by": reviewer, "now": timezone.now()}
-    moves.move(application=application, to=other_staff.shop, reason="ご希望", **acting)
-    assert (before.changed(), after.changed()) == ([], [(application.number, "submitted")])
-    before.get(f"applications/{application.number}", 404)
+    old, new = System("read", shop=shop), System("read", shop=other_staff.shop)
+    wider = [System("read"), System("read", retailer_code="okiden")]
+    here, gone = ([(application.number, "submitted")], []), ([], [{"number": application.number}])
+
+    def news(system):
+        found = system.changes(limit=1)
+        return [(each["number"], each["status"]) for each in found], system.departed
+
+    assert [news(each) for each in (old, new, *wider)] == [here, ([], []), here, here]
+    move(application, other_staff.shop, reviewer)
+    assert [news(each) for each in (old, new, *wider)] == [gone, here, here, here]
+    old.get(f"applications/{application.number}", 404)
+    steps.amend(application, reviewer, kana="ミホン ハナコ")
+    assert (news(old), news(new)) == (([], []), here)
+
+    move(application, shop, reviewer)
+    assert (news(old), news(new)) == (here, gone)
+    move(application, other_staff.shop, reviewer)
+    move(application, shop, reviewer)
+    assert (news(old), news(new)) == (here, gone)
+
+
+def test_the_retailer_that_an_application_leaves_is_told(make_application, shop, reviewer):
+    application = make_application()
+    old, same_shop = System("read", retailer_code="okiden"), System("read", shop=shop)
+    old.changes()
+    sign_again(application, "shiki-tokyo", reviewer)
+    assert (old.changed(), old.departed) == ([], [{"number": application.number}])
+    for system in (same_shop, System("read", retailer_code="tepco-ep")):
+        assert (system.changed(), system.departed) == ([(application.number, "submitted")], [])
+
+
+def test_readers_racing_moves_end_with_what_their_shops_hold(
+    transactional_db, make_application, reviewer, shop, other_staff
+):
+    made, finished = [make_application() for _ in range(4)], []
+    shops = [other_staff.shop, shop]
+
+    def write():
+        try:
+            for turn in range(5):
+                for application in made[: 4 if turn < 4 else 2]:
+                    move(application, shops[turn % 2], reviewer)
+        finally:
+            finished.append(True)
+
+    def read(system):
+        copy, is_last_round = set(), False
+        while not is_last_round:
+            is_last_round = bool(finished)
+            page = system.get("applications", cursor=system.cursor, limit=2)
+            copy |= {each["number"] for each in page["applications"]}
+            copy -= {each["number"] for each in page["departed"]}
+            system.cursor, is_last_round = page["cursor"], is_last_round and not page["has_more"]
+        return copy
+
+    outcomes = at_once(write, *(partial(read, System("read", shop=each)) for each in shops))
+    assert outcomes == [None, *({each.number for each in held} for held in (made[:2], made[2:]))]
 
 
 def test_a_cursor_from_before_a_restore_misses_nothing_new(make_application, reviewer):

@@ -67,6 +67,7 @@ def test_the_manuals_examples_run(
     for _, headers, body in reversed(receiver.requests):
         names["receive"](body, headers)
     assert {each["status"] for each in names["latest"].values()} == {"contracted", "returned"}
+    assert all(each["is_ours"] for each in names["latest"].values())
     (sample,) = examples("json")
     assert json.loads(messages.Message.model_validate_json(sample).model_dump_json()) == json.loads(
         sample

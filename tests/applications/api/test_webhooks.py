@@ -11,7 +11,14 @@ from standardwebhooks import WebhookVerificationError
 
 from applications.api.models import Delivery, Endpoint
 from applications.api.webhooks import addresses, sending, signing
-from tests.applications.api.systems import System, receiving, send_webhooks, webhook_jobs
+from tests.applications.api.systems import (
+    System,
+    move,
+    receiving,
+    send_webhooks,
+    sign_again,
+    webhook_jobs,
+)
 from tests.applications.review.retailer import steps
 
 
@@ -73,6 +80,51 @@ def test_an_endpoint_hears_only_of_what_it_is_limited_to(make_application, shop,
     assert [each["number"] for each in of_shop.verified()] == [chugoku.number]
     assert [each["number"] for each in of_retailer.verified()] == [elsewhere.number]
     assert paused.requests == []
+
+
+def heard(receiver):
+    moves = sorted(receiver.verified(), key=lambda each: each["sequence"])
+    receiver.requests.clear()
+    return [(each.get("previous_status"), each.get("status", "departed")) for each in moves]
+
+
+def test_a_move_is_told_to_the_shops_that_lose_and_gain_the_application(
+    make_application, shop, other_staff, reviewer, sign_in, administrator
+):
+    application = steps.approve(make_application(), reviewer)
+    with receiving() as old, receiving() as new, receiving() as of_all:
+        old.listen(shop=shop)
+        new.listen(shop=other_staff.shop)
+        of_all.listen()
+        move(application, other_staff.shop, reviewer)
+        steps.undo(application, reviewer)
+        send_webhooks()
+        ((_, _, body),) = old.requests
+        assert json.loads(body)["type"] == "application.departed"
+        sequence = application.events.get(kind="shop_changed").sequence
+        assert old.verified() == [{"number": application.number, "sequence": sequence}]
+        assert heard(old) == [(None, "departed")]
+        assert heard(new) == [(None, "approved"), ("approved", "submitted")]
+        assert heard(of_all) == [("approved", "submitted")]
+        assert "範囲の外へ移動" in sign_in(administrator).get("/admin/api/delivery/").text
+
+        # What is no longer true by the time it is due is not sent.
+        move(application, shop, reviewer)
+        move(application, other_staff.shop, reviewer)
+        send_webhooks()
+        assert (heard(old), heard(new)) == ([(None, "departed")], [(None, "submitted")])
+
+
+def test_a_signing_for_another_retailer_is_told_to_both(make_application, shop, reviewer):
+    application = make_application()
+    with receiving() as old, receiving() as new, receiving() as of_shop:
+        old.listen(retailer_code="okiden")
+        new.listen(retailer_code="tepco-ep")
+        of_shop.listen(shop=shop)
+        sign_again(application, "shiki-tokyo", reviewer)
+        send_webhooks()
+    assert (heard(old), heard(new)) == ([(None, "departed")], [(None, "submitted")])
+    assert heard(of_shop)[2:] == [("switch_requested", "returned"), ("returned", "submitted")]
 
 
 def test_a_failure_is_retried_under_one_id_and_a_redirect_is_not_followed(
