@@ -1,8 +1,10 @@
 """The worker's job. It queues its next attempt before it starts, so a dead worker loses nothing."""
 
 import asyncio
+import ssl
 from collections.abc import Collection
 from datetime import datetime, timedelta
+from functools import cache
 
 import aiohttp
 from django.db import transaction
@@ -18,6 +20,12 @@ Outcome = Delivery.Outcome
 SECONDS = 10
 WAITS = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 120, 300, 600, 1440, 1440)]
 MOST_ATTEMPTS = len(WAITS) + 1
+# By OpenSSL's X509_V_ERR code.
+CERTIFICATE_FAULTS = {
+    10: "証明書の期限が切れています",
+    **dict.fromkeys((18, 19, 20, 21), "証明書の発行元を信頼できません"),
+    **dict.fromkeys((62, 64), "証明書の名前がURLと違います"),
+}
 
 
 # After documents and mail, which a slow receiver must not hold up.
@@ -71,6 +79,12 @@ def _take_turn(delivery_id: int, turn: int, earlier: int, now: datetime) -> Deli
     return delivery
 
 
+@cache
+def _tls() -> ssl.SSLContext:
+    """The system's authorities, or SSL_CERT_FILE's. aiohttp's own are fixed when it is imported."""
+    return ssl.create_default_context()
+
+
 async def _post(url: str, body: str, headers: dict[str, str]) -> tuple[bool, str]:
     """Whether it arrived, and the reply in words. The reply's body is never read."""
     try:
@@ -84,13 +98,17 @@ async def _post(url: str, body: str, headers: dict[str, str]) -> tuple[bool, str
                 data=body.encode(),
                 headers={"Content-Type": "application/json", "User-Agent": "Denki", **headers},
                 allow_redirects=False,
+                ssl=_tls(),
             ) as response,
         ):
             note = "（転送先へは送りません）" if 300 <= response.status < 400 else ""
             return 200 <= response.status < 300, f"HTTP {response.status}{note}"
     except TimeoutError:
         return False, "時間内に応答がありません"
+    except aiohttp.ClientConnectorCertificateError as error:
+        code = getattr(error.certificate_error, "verify_code", 0)
+        return False, CERTIFICATE_FAULTS.get(code, "証明書を確かめられません")
     except aiohttp.ClientSSLError:
-        return False, "TLSの接続か証明書を確かめられません"
+        return False, "TLSで接続できません"
     except (aiohttp.ClientError, OSError, ValueError):
         return False, "接続できないか、応答を読めません"

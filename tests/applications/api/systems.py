@@ -58,9 +58,11 @@ def _checked(response, status):
 class Receiver(ThreadingHTTPServer):
     """`replies` are the statuses that it gives in turn, and then 204. None gives no reply."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/hooks"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}/hooks"
         self.requests, self.replies, self.closing = [], [], threading.Event()
 
     def listen(self, **limits):
@@ -91,8 +93,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def receiving():
-    with Receiver() as receiver:
+def receiving(tls=None):
+    with Receiver(tls) as receiver:
         threading.Thread(target=receiver.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield receiver
