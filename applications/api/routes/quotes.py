@@ -1,6 +1,6 @@
 """The three commands that answer a line, on the editions in force."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
@@ -92,7 +92,8 @@ def estimate_a_month(request: TokenRequest, line: EstimateLine) -> dict[str, obj
     edition = _edition(request, line.offer)
     given = line.model_dump(exclude_unset=True, exclude={"stored_rates"})
     if line.stored_rates:
-        given = _stored_rates(edition, line.month) | given
+        stored = _stored_rates(edition, line.month)
+        given = stored | given | {"units": stored["units"] | line.units}
     return _answer(estimate.Command(), edition, estimate.EstimateRequest.model_validate(given))
 
 
@@ -117,4 +118,7 @@ def _stored_rates(edition: Edition, month: str) -> dict[str, Any]:
         rates = usable(edition, rates_for(edition.offer, parse_month(month)))
     except ValueError as error:
         raise HttpError(422, str(error)) from None
-    return asdict(rates)
+    # Units may be loaded for an edition that is still to come.
+    codes = {each.code for each in edition.tariff.monthly_lines()}
+    units = {code: unit for code, unit in rates.units.items() if code in codes}
+    return asdict(replace(rates, units=units))

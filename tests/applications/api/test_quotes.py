@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from eligibility.catalogue import publish, store_edition
-from eligibility.models import FuelUnit
+from eligibility.models import FuelUnit, MonthlyUnit
 from eligibility.shipped import shipped_sources
 from tests.applications.api.systems import System
 
@@ -50,6 +50,27 @@ def test_loaded_rates_fill_in_only_when_asked_and_yield_to_the_line(editions):
     answer = system.post("estimate", stored)
     assert (answer["omitted"], answer["fuel"], answer["levy"]) == ([], 720, 1432)
     assert system.post("estimate", stored | {"levy": 1.5, "kwh": 360.0})["levy"] == 540
+
+
+def test_each_loaded_unit_fills_in_by_itself_if_the_edition_has_its_line(editions):
+    now, line = timezone.now(), '\n[[tariff.lines]]\ncode = "{0}"\nlabel = "{0}"\n'
+    lines = "".join(f"{line.format(code)}monthly_per_kwh = true\n" for code in ("island", "grid"))
+    lines += "[tariff.example.units]\nisland = 1\ngrid = 1\n"
+    stored = store_edition(source=shipped_sources()["au-okinawa"] + lines, by=None, now=now)
+    for code in ("island", "grid"):
+        MonthlyUnit.objects.create(
+            offer_id="au-okinawa", code=code, month=date(2026, 1, 1), per_kwh=1
+        )
+
+    def charged(**given):
+        answer = System("quote").post("estimate", MONTH | {"stored_rates": True, **given})
+        return [each["yen"] for each in answer["lines"] if each["label"] in ("island", "grid")]
+
+    assert charged() == []
+    today = timezone.localdate()
+    publish(stored=stored, effective_from=today, by=None, now=now, acknowledge_gaps=True)
+    assert charged() == [360, 360]
+    assert charged(units={"grid": 2}) == [360, 720]
 
 
 def test_a_limited_token_quotes_only_its_own_offers(shop):
