@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.timezone import localdate
 
-from applications.api import references
+from applications.api import offers, references
 from applications.api.models import Reference, Token
 from applications.checks import dates
 from applications.counter import queries
@@ -49,8 +49,10 @@ def start(
     claimed, is_new = references.claim(
         reference, among=f"shop {shop.pk}", content=[offer_code, answers], token=token, now=now
     )
-    if claimed.draft:
+    # Before the offer is judged: it may have been on sale only when the draft began.
+    if claimed.draft and token.reaches_retailer(claimed.draft.terms.retailer.code):
         return claimed.draft, is_new
+    offers.named(offer_code, reach=token, today=localdate(now))
     # Under the lock that closing takes, so that no draft is left behind at a closed shop.
     if Shop.objects.select_for_update(no_key=True).get(pk=shop.pk).closed_at:
         raise Refused("この店舗は閉店しているため、受付を始められません。")

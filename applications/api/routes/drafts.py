@@ -75,10 +75,9 @@ def start_draft(request: TokenRequest, body: NewDraft) -> Status[StartedDraft]:
     """201 for a new draft, and 200 with the same draft for a repeat."""
     token, now = request.auth, timezone.now()
     shop = _shop(token, body.shop)
-    edition = offers.named(body.offer, reach=token, today=timezone.localdate(now))
     draft, is_new = prefilling.start(
         shop=shop,
-        offer_code=edition.offer,
+        offer_code=body.offer,
         answers=body.answers,
         reference=body.reference,
         token=token,

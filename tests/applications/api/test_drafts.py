@@ -66,6 +66,14 @@ def test_a_repeat_gives_the_same_draft_and_undoes_no_typing(till, shop, staff, s
     assert till.post("drafts", ORDER | {"reference": "order-2"}, 201)["id"] != started["id"]
 
 
+def test_a_repeat_finds_its_draft_after_the_shop_stops_selling_the_offer(till, shop):
+    started = till.post("drafts", ORDER, 201)
+    shop.offers.clear()
+    assert till.post("drafts", ORDER) == started
+    till.post("drafts", ORDER | {"reference": "order-2"}, 422)
+    System("draft", shop=shop, retailer_code="tepco-ep").post("drafts", ORDER, 422)
+
+
 def test_the_same_request_at_once_makes_one_draft(transactional_db, till):
     answers = at_once(*[lambda: till.post("drafts", ORDER, None)] * 4)
     assert {each["id"] for each in answers} == {str(Draft.objects.get().pk)}
