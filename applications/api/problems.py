@@ -11,6 +11,7 @@ from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, errors
+from ninja.operation import Operation
 from ninja.parser import Parser
 from pydantic import BaseModel, Field
 
@@ -78,6 +79,10 @@ class Api(NinjaAPI):
             *(RequestDataTooBig, TooManyFieldsSent),
         ):
             self.add_exception_handler(kind, _answer)
+
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods by it, so it must not hold a module's path."""
+        return operation.view_func.__name__
 
     def validation_error_from_error_contexts(self, error_contexts: list[Any]) -> Any:
         return Invalid(detail for context in error_contexts for detail in _described(context))

@@ -110,3 +110,13 @@ def test_no_two_shapes_share_a_name(monkeypatch):
 
     monkeypatch.setattr(OpenAPISchema, "add_schema_definitions", add)
     assert "Application" in api.get_openapi_schema()["components"]["schemas"]
+
+
+def test_the_operations_keep_the_names_that_generated_clients_call():
+    paths = api.get_openapi_schema()["paths"].values()
+    assert [operation["operationId"] for path in paths for operation in path.values()] == [
+        *("decide_precheck", "estimate_a_month", "plan_the_start", "list_offers", "start_draft"),
+        *("read_feed", "read_application", "list_documents", "fetch_document"),
+        *("list_batches", "fetch_batch", "list_change_lists", "fetch_change_list"),
+        *("mark_received", "post_results", "post_corrections"),
+    ]
