@@ -9,7 +9,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
+from django.db.models import F
+from django.db.models.expressions import RawSQL
 from django.dispatch import Signal
 
 from applications.hashing import canonical, digest
@@ -132,11 +134,11 @@ def record_each(
         for event, (_, number, _, seal) in zip(events, ends, strict=True):
             event.mac = event_mac(event, number=number, previous_seal=seal)
         Event.objects.bulk_create(events)
-        # bulk_update builds one CASE over all the rows, which is far slower.
-        with connection.cursor() as cursor:
-            cursor.executemany(
-                f"UPDATE {Application._meta.db_table} "
-                "SET history_length = %s, history_seal = %s WHERE id = %s",
-                [(event.sequence, seal_after(event.mac), event.application_id) for event in events],
-            )
+        # bulk_update would take longer to build this than the database takes to run it.
+        seals = RawSQL(
+            f"CASE id {'WHEN %s THEN %s ' * len(events)}END",
+            [part for event in events for part in (event.application_id, seal_after(event.mac))],
+        )
+        locked = Application.objects.filter(pk__in=[event.application_id for event in events])
+        locked.update(history_length=F("history_length") + 1, history_seal=seals)
         recorded.send(Event, events=events)

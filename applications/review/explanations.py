@@ -47,7 +47,7 @@ def by_shop(scope: Scope) -> list[ShopExplanations]:
     rows = signings.order_by().values_list(receiving_shop("application__"), "facts")
     names = shop_names()
     shops: defaultdict[int, ShopExplanations] = defaultdict(lambda: ShopExplanations(""))
-    for pk, facts in rows:
+    for pk, facts in rows.iterator():
         shop = shops[pk]
         shop.name = names[pk]
         shop.signings += 1
