@@ -15,13 +15,14 @@ documents = [
 ]
 
 urlpatterns = [
+    # First, because nearly every request is the counter's.
+    path("", include("applications.counter.urls")),
     path("healthz", health.healthz, name="healthz"),
     path("metrics", metrics.scrape, name="metrics"),
     path("", include("denki_site.accounts.urls")),
     path("", include("denki_site.accounts.sso.urls")),
     path("tablet/", include("denki_site.accounts.tablet.urls")),
     path("", include("applications.urls")),
-    path("", include("applications.counter.urls")),
     path("", include((documents, "documents"))),
     path("review/retailer/", include("applications.review.retailer.urls")),
     path(

@@ -5,6 +5,7 @@ This front is light: only the confined `program` imports the engine.
 
 import subprocess
 from collections.abc import Iterator, Sequence
+from functools import cache
 from importlib.util import find_spec
 
 from pydantic import ValidationError
@@ -26,7 +27,12 @@ class Unreadable(Exception):
 
 
 def is_installed() -> bool:
-    return all(find_spec(package) for package in ENGINE_PACKAGES)
+    return all(map(_can_be_imported, ENGINE_PACKAGES))
+
+
+@cache
+def _can_be_imported(package: str) -> bool:
+    return find_spec(package) is not None
 
 
 def read(photograph: bytes) -> Findings:

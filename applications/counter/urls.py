@@ -47,9 +47,9 @@ draft: list[URLPattern | URLResolver] = [
 
 app_name = "counter"
 urlpatterns = [
+    path("apply/<uuid:draft_id>/", include(draft)),
     path("", home.home, name="home"),
     path("apply/", home.start, name="start"),
-    path("apply/<uuid:draft_id>/", include(draft)),
     path("applications/", home.find, name="find"),
     path("applications/<slug:number>/", applications.detail, name="application"),
     path("applications/<slug:number>/correct/", applications.correct, name="correct"),

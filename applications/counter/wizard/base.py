@@ -102,7 +102,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             return JsonResponse(self.reply(form, refusals))
         if detour := self.check_leaving():
             return detour
-        if (back := request.POST.get("wizard_goto_step", "")) in self.get_form_list():
+        if (back := request.POST.get("wizard_goto_step")) and back in self.get_form_list():
             return redirect(self.get_step_url(back))
         if refusals:
             form.errors.clear()

@@ -106,7 +106,7 @@ class CustomerWizard(DraftWizard):
         elif DISCLOSURE.name in self.progress.accepted:
             # Changing to paper adds a question to the disclosure.
             self.progress.judge(DISCLOSURE, self.progress.form(DISCLOSURE))
-        return redirect(self.get_step_url(self.steps.next))
+        return redirect(self.get_step_url(self.progress.after(self.step).name))
 
     def done(self, form_list: list[StepForm], **kwargs: Any) -> HttpResponseBase:
         form: SignForm = kwargs["form_dict"][SIGN.name]

@@ -15,7 +15,7 @@ from applications.counter.wizard import disputes, photos
 from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.homes import homes
 from applications.counter.wizard.revisions import Revision, stamp
-from applications.counter.wizard.steps import CONFIRM, STAGES
+from applications.counter.wizard.steps import COMPARE, CONFIRM, STAGES
 from applications.particulars import catalogue
 from denki_site.accounts.tablet import state
 
@@ -42,7 +42,8 @@ class MergingWizard(DraftWizard):
             return super().keep_typing()
         steps = homes(self.draft.terms)
         keys = [key for key, step in steps.items() if step is self.step]
-        keys += self.progress.form(self.step).fields
+        if self.step in (COMPARE, CONFIRM):  # Only these have fields that are not particulars.
+            keys += self.progress.form(self.step).fields
         self.names = list(dict.fromkeys(f"{self.step.name}-{key}" for key in keys))
         self.progress.merge_typing(self.step, self.request.POST, self.revision, self.names)
         return self.progress.form(self.step)

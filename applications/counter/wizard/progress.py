@@ -9,8 +9,7 @@ import secrets
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from datetime import date, datetime
-from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.utils.datastructures import MultiValueDict
 from django.utils.timezone import localtime
@@ -18,6 +17,7 @@ from django.utils.timezone import localtime
 from applications.counter.forms.base import Case, StepForm
 from applications.counter.forms.consent import ON_PAPER
 from applications.counter.wizard.homes import borrowed
+from applications.counter.wizard.layout import Layout
 from applications.counter.wizard.notes import Notes
 from applications.counter.wizard.revisions import Revision, Typed, merge, read_posted
 from applications.counter.wizard.steps import (
@@ -25,30 +25,23 @@ from applications.counter.wizard.steps import (
     CONFIRM,
     DELIVERY,
     DISCLOSURE,
+    ORDER,
     PAPERS,
     SIGN,
     STEPS,
     Step,
 )
 from applications.counter.wizard.storage import DraftStorage
-from applications.particulars import settle
 from applications.particulars.own import has_cooling_off
 
 PLACE = "[0-9 ]{1,40}"
-
-
-class Layout(NamedTuple):
-    """What follows from the edition and the accepted answers."""
-
-    cases: dict[str, Case]
-    steps: list[Step]  # those that apply, in order
 
 
 class Progress:
     def __init__(self, storage: DraftStorage, *, today: date) -> None:
         self.storage, self.draft, self.today = storage, storage.draft, today
         self._notes = Notes.load(storage.extra_data)
-        self._worked_out: tuple[object, Layout] | None = None
+        self._worked_out: Layout | None = None
 
     @property
     def notes(self) -> Notes:
@@ -66,33 +59,21 @@ class Progress:
 
     @property
     def _layout(self) -> Layout:
-        basis = (
-            self.draft.edition_id,
-            {name: answers for name, answers in self.accepted.items() if answers},
-            self.notes.papers_for,
-        )
-        if self._worked_out is None or self._worked_out[0] != basis:
-            self._worked_out = (basis, self._lay_out())
-        return self._worked_out[1]
+        if not (self._worked_out and self._worked_out.follows_from(self.draft, self.notes)):
+            self._worked_out = Layout(self.draft, self.notes, today=self.today)
+        return self._worked_out
 
-    def _lay_out(self) -> Layout:
-        edition, layout = self.draft.terms, Layout({}, [])
-        given_anywhere = {k: v for given in self.accepted.values() for k, v in given.items()}
-        # An answer turns only on earlier ones, so settling them all at once serves every step.
-        settled = settle(edition, given_anywhere)
-        case = Case(edition, self.today, draft=self.draft, papers_for=self.notes.papers_for)
-        for step in STEPS.values():
-            layout.cases[step.name] = case
-            if step.applies(case):
-                layout.steps.append(step)
-            if given := self.accepted.get(step.name):
-                added = {key: settled[key] for key in given if key in settled}
-                case = replace(case, earlier={**case.earlier, **added})
-        return layout
+    def applies(self, step: Step) -> bool:
+        return self._layout.applies(step)
 
     @property
     def steps(self) -> list[Step]:
-        return self._layout.steps
+        """Those that apply, in order."""
+        return list(filter(self._layout.applies, ORDER))
+
+    def after(self, step: Step) -> Step:
+        """The next that applies. The check page always does, and the signature follows the rest."""
+        return next(filter(self._layout.applies, ORDER[ORDER.index(step) + 1 :]))
 
     @property
     def answers(self) -> dict[str, Any]:
@@ -100,17 +81,19 @@ class Progress:
 
     @property
     def first_incomplete(self) -> Step:
-        steps = self.steps
-        return next((step for step in steps if step.name not in self.accepted), steps[-1])
+        return self._first_incomplete(ORDER) or self.steps[-1]
+
+    def _first_incomplete(self, steps: Iterable[Step]) -> Step | None:
+        waiting = (step for step in steps if step.name not in self.accepted)
+        return next(filter(self._layout.applies, waiting), None)
 
     def can_reach(self, step: Step) -> bool:
         if step.is_aside:
             return True
-        before = takewhile(lambda each: each is not step, self.steps)
-        return step in self.steps and all(each.name in self.accepted for each in before)
+        return self.applies(step) and not self._first_incomplete(ORDER[: ORDER.index(step)])
 
     def case(self, step: Step) -> Case:
-        case = self._layout.cases[step.name]
+        case = self._layout.cases[step]
         if step.is_customers:
             chose_paper = self.typed_value(DELIVERY, "delivery") == ON_PAPER
             case.on_paper = chose_paper or has_cooling_off(case.earlier)
@@ -232,8 +215,7 @@ class Progress:
 
     def accept_what_is_typed(self) -> None:
         """Accept each staff step that its typing satisfies. An empty one is not called wrong."""
-        steps = list(STEPS.values())
-        self._note(accepted={step.name: {} for step in steps[: steps.index(CONFIRM)]})
+        self._note(accepted={step.name: {} for step in ORDER[: ORDER.index(CONFIRM)]})
         self.judge_again()
         self._note(refused=tuple(name for name in self.notes.refused if self.typed(STEPS[name])))
 
@@ -298,9 +280,8 @@ class Progress:
         return valid
 
     def judge_again(self, *, after: Step | None = None) -> None:
-        steps = list(STEPS.values())
-        for step in steps[steps.index(after) + 1 if after else 0 : steps.index(CONFIRM)]:
-            if step.name in self.accepted and step in self.steps:
+        for step in ORDER[ORDER.index(after) + 1 if after else 0 : ORDER.index(CONFIRM)]:
+            if step.name in self.accepted and self.applies(step):
                 self._judge(step, self.form(step))
         if after is None:
             self._accept_whole_bills()

@@ -56,7 +56,7 @@ class StaffWizard(ReadingWizard):
         """Whether a correction needs a new consent is known only once its answers are all in."""
         if self.draft.application and not self.progress.can_reach(CONFIRM):
             return False
-        return SIGN in self.progress.steps
+        return self.progress.applies(SIGN)
 
     def gone_url(self, draft_id: UUID) -> str:
         if not self.saves_only:
@@ -73,7 +73,7 @@ class StaffWizard(ReadingWizard):
     def go_on(self, form: StepForm) -> HttpResponseBase:
         if self.step is CONFIRM:
             photos.drop_outdated_papers(form.case)
-            if SIGN not in self.progress.steps:
+            if not self.progress.applies(SIGN):
                 return self.finish(form)
             return self.hand_over(form.cleaned_data["content_hash"])
         if self.step is COMPARE:
@@ -82,11 +82,12 @@ class StaffWizard(ReadingWizard):
             drafts.resume(draft=self.draft)
         elif self.progress.can_reach(VERDICT):
             self._record_verdict()
+        following = self.progress.after(self.step)
         # Once the check page has been reached, a change returns there by the shortest way.
-        if self.progress.notes.reviewed or self.steps.next == CONFIRM.name:
+        if self.progress.notes.reviewed or following is CONFIRM:
             self.progress.mark_reviewed()
             return redirect(self.resume_url())
-        return redirect(self.get_step_url(self.steps.next))
+        return redirect(self.get_step_url(following.name))
 
     def _record_verdict(self) -> None:
         verdict, draft = self.verdict, self.draft
@@ -185,7 +186,7 @@ class StaffWizard(ReadingWizard):
             ],
             "doubts": doubts.about_comparison(self.progress),
             "own_case": agreement.own_case(edition, answers),
-            "needs_consent": SIGN in self.progress.steps,
+            "needs_consent": self.progress.applies(SIGN),
             "changes": summary.changes(edition, signed, revise(edition, signed, answers))
             if signed
             else [],

@@ -89,20 +89,18 @@ SIGN = Step(
     "counter/consent/sign.html",
 )
 
-STEPS = {
-    step.name: step
-    for step in [
-        *SCREENS,
-        VERDICT,
-        HOLDER,
-        _asking("visitor", 1, "ご来店の方", particulars.VisitorForm),
-        PAPERS,
-        SUPPLY,
-        _asking("billing", 3, "お支払いと料金", particulars.BillingForm),
-        COMPARE,
-        CONFIRM,
-        DELIVERY,
-        DISCLOSURE,
-        SIGN,
-    ]
-}
+ORDER = (
+    *SCREENS,
+    VERDICT,
+    HOLDER,
+    _asking("visitor", 1, "ご来店の方", particulars.VisitorForm),
+    PAPERS,
+    SUPPLY,
+    _asking("billing", 3, "お支払いと料金", particulars.BillingForm),
+    COMPARE,
+    CONFIRM,
+    DELIVERY,
+    DISCLOSURE,
+    SIGN,
+)
+STEPS = {step.name: step for step in ORDER}
