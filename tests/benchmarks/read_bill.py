@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -40,19 +39,17 @@ def measure():
     detail(
         f"peak memory {megabytes['ours']:.0f} MB, and the stock call's {megabytes['stock']:.0f} MB"
     )
-    detail(Ratio("a process for each", ms["alone"], ms["stock"]))
     return Ratio("read_bill", ms["ours"], ms["stock"])
 
 
-def ours(photographs, *, at_once=A_TURN):
-    """In the confined process, whose start is counted though the stock engine's is not."""
+def ours(photographs):
+    """As the worker calls it. The engine's start is counted, though the stock engine's is not."""
     from applications import bills
 
     started = time.process_time()
-    for start in range(0, len(photographs), at_once):
-        for result in bills.read_each(photographs[start : start + at_once]):
-            if isinstance(result, bills.Unreadable):
-                raise result
+    for photograph in photographs:
+        bills.read(photograph)
+    bills.stop()
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() - started + used.ru_utime + used.ru_stime, used.ru_maxrss
 
@@ -80,7 +77,7 @@ def stock(photographs):
     return time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-SIDES = {"ours": ours, "stock": stock, "alone": partial(ours, at_once=1)}
+SIDES = {"ours": ours, "stock": stock}
 
 if __name__ == "__main__":
     print(json.dumps(SIDES[sys.argv[1]]([Path(name).read_bytes() for name in sys.argv[2:]])))

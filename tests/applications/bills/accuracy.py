@@ -6,17 +6,11 @@ from collections import Counter
 from applications import bills
 from tests.applications.bills import made_up
 
-AT_ONCE = 11
-
 
 def readings(seed, count):
-    for start in range(0, count, AT_ONCE):
-        samples = [made_up.sample(seed, i) for i in range(start, min(count, start + AT_ONCE))]
-        results = bills.read_each([sample.photograph for sample in samples])
-        for sample, findings in zip(samples, results, strict=True):
-            if isinstance(findings, bills.Unreadable):
-                raise findings
-            yield sample, findings
+    for index in range(count):
+        sample = made_up.sample(seed, index)
+        yield sample, bills.read(sample.photograph)
 
 
 def main():

@@ -44,12 +44,13 @@ def test_each_file_gets_one_line_in_order_with_no_database(tmp_path):
 
 
 def test_a_photograph_that_stops_the_engine_does_not_stop_the_next():
-    broken, read = bills.read_each([b"\xff\xd8\xff", specimen.draw()])
-    assert str(broken) == bills.FAILED
-    assert read.kwh.text == "312"
+    with pytest.raises(bills.Unreadable, match=bills.FAILED):
+        bills.read(b"\xff\xd8\xff")
+    assert [bills.read(specimen.draw(kwh=kwh)).kwh.text for kwh in (312, 407)] == ["312", "407"]
 
 
 def test_a_reading_that_takes_too_long_is_given_up(monkeypatch):
+    bills.stop()
     monkeypatch.setattr(bills, "SECONDS", 0)
     with pytest.raises(bills.Unreadable, match=bills.TOO_SLOW):
         bills.read(specimen.draw())
