@@ -27,11 +27,14 @@ from tests.remote_tablet import RemoteDraft, RemoteTablet, Unexpected
 CAMERA = (3264, 2448)
 DOUBLE_TAP_EVERY = 5
 BILLED_KWH = 312
+# The run gives up on the worker after this long for each bill that is left.
+SECONDS_A_BILL = 10
 STORED = """
     SELECT application.supply_point, application.number
     FROM applications_application application
     JOIN applications_consent consent ON consent.application_id = application.id
 """
+UNREAD = "SELECT count(*) FROM applications_reading WHERE state = 'waiting'"
 SQLITE_BYTES = """
     SELECT (page_count - freelist_count) * page_size
     FROM pragma_page_count, pragma_freelist_count, pragma_page_size
@@ -63,6 +66,7 @@ def run(site, *, tablets, seconds, database_pid=None):
         parts = {"server": server.pid, "worker": worker.pid, "PostgreSQL": database_pid}
         before = {part: _cpu_seconds(pid) for part, pid in parts.items() if pid}
         elapsed = _work(fleet, shift, seconds)
+        _let_the_worker_finish(site)
         if worker.poll() is not None:
             shift.errors.append("The worker stopped.")
         cpu = {part: _cpu_seconds(parts[part]) - spent for part, spent in before.items()}
@@ -90,8 +94,16 @@ def run(site, *, tablets, seconds, database_pid=None):
     return len(shift.errors) + lost + doubled + unread
 
 
+def _let_the_worker_finish(site):
+    """The tablets do not wait for it, so most bills are read after their application is signed."""
+    started, ((behind,),) = time.monotonic(), site.query(UNREAD)
+    while site.query(UNREAD) != [(0,)] and time.monotonic() - started < behind * SECONDS_A_BILL:
+        time.sleep(0.5)
+    detail(f"{behind} bills waited as the tablets stopped, for {time.monotonic() - started:.0f} s")
+
+
 def _report_readings(site):
-    """Returns the number of faults: each bill that failed or was misread, and none being read."""
+    """Returns the number of bills that failed, were misread or were never read."""
     readings = site.query("SELECT state, CAST(result AS text) FROM applications_reading")
     states = Counter(state for state, _ in readings)
     found = [Findings.model_validate_json(text) for state, text in readings if state == "read"]
@@ -100,7 +112,7 @@ def _report_readings(site):
         f"bills: {states['read']} read ({kwh} with the right kWh), {states['failed']} failed, "
         f"{states['waiting']} still waiting"
     )
-    return states["failed"] + (len(found) - kwh if found else 1)
+    return len(readings) - kwh if readings else 1
 
 
 def _work(fleet, shift, seconds):
