@@ -82,4 +82,5 @@ class Notes:
         return cls(**known | {"refused": tuple(stored.get("refused", ()))})
 
     def dump(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value}
+        as_json = vars(self) | {"refused": list(self.refused)}
+        return {name: value for name, value in as_json.items() if value}

@@ -1,4 +1,5 @@
 import json
+from copy import copy
 from datetime import datetime
 from typing import Any
 from uuid import UUID
@@ -48,9 +49,10 @@ class DraftStorage(BaseStorage):  # type: ignore[misc]
     def __init__(self, draft: Draft) -> None:
         super().__init__(prefix="draft")
         self.draft = draft
-        # The base class changes `data` in place, so changes are found by comparing with this.
-        self._stored = json.dumps(draft.wizard)
-        self.data: dict[str, Any] = json.loads(self._stored)
+        # Changes are found by comparing with this. A step's typing and the notes are replaced
+        # whole, never changed in place, so two levels are copy enough.
+        self._stored = draft.wizard
+        self.data: dict[str, Any] = {key: copy(part) for key, part in draft.wizard.items()}
         if not self.data:
             self.init_data()
 
@@ -58,13 +60,13 @@ class DraftStorage(BaseStorage):  # type: ignore[misc]
         self.save(now=timezone.now())
 
     def save(self, *, now: datetime) -> None:
-        draft, data = self.draft, json.dumps(self.data)
-        if not draft.is_finished and data != self._stored:
+        draft = self.draft
+        if not draft.is_finished and self.data != self._stored:
             # A GET holds no lock. What it notes can be worked out again, so it yields to any
             # write made since it read the row.
             new, old = (_param("updated_at", each) for each in (now, draft.updated_at))
             with connection.cursor() as cursor:
-                cursor.execute(_SAVE, [data, new, _param("id", draft.pk), old])
+                cursor.execute(_SAVE, [json.dumps(self.data), new, _param("id", draft.pk), old])
 
 
 def for_request(prefix: str, request: DraftRequest, file_storage: None) -> DraftStorage:
