@@ -7,8 +7,8 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from applications import lifecycle, queries, summary
+from applications.counter import second_application
 from applications.counter.queries import on_sale
-from applications.counter.views.again import can_follow
 from applications.counter.wizard.steps import COMPARE
 from applications.documents import cooling_off
 from applications.errors import Refused
@@ -40,7 +40,7 @@ def detail(request: SignedInRequest, number: str) -> HttpResponse:
         "period": cooling_off.period(application),
         "can_end": lifecycle.may(application, to=Status.WITHDRAWN, by=request.user),
     }
-    if can_follow(application, now) and not returned:
+    if second_application.can_follow(application, now) and not returned:
         context["offers_to_follow"] = on_sale(application.shop, timezone.localdate(now))
     if returned:
         offers = on_sale(application.shop, timezone.localdate(now))
