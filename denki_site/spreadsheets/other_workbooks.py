@@ -16,16 +16,7 @@ from decimal import Decimal
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from denki_site.spreadsheets.errors import SpreadsheetError
-from denki_site.spreadsheets.sheets import (
-    MAX_COLUMNS,
-    Column,
-    Table,
-    check_header,
-    filled,
-    find_header,
-    rows_under,
-    the_one_table,
-)
+from denki_site.spreadsheets.sheets import MAX_COLUMNS, Column, Table, filled, read_sheets
 
 SECONDS = 30
 MEMORY = 512 * 1024 * 1024
@@ -46,15 +37,12 @@ def read_other_workbook(content: bytes, columns: Sequence[Column], *, refusal: s
     except subprocess.SubprocessError:
         raise SpreadsheetError(refusal) from None
     sheets: dict[str, list[list[str]]] = json.loads(output) or {"": []}
-    headers = {title: find_header(filled(rows), columns) for title, rows in sheets.items()}
-    check_header(max(headers.values(), key=lambda header: header.likeness), columns)
-    tables = {}
-    for title, header in headers.items():
-        if header.is_complete:
-            check_header(header, columns)
-            lines = filled(sheets[title][header.number :], header.number + 1)
-            tables[title] = rows_under(header, lines, columns)
-    return the_one_table(tables)
+    return read_sheets(
+        sheets,
+        columns,
+        lines=lambda title: filled(sheets[title]),
+        lines_under=lambda title, header: filled(sheets[title][header.number :], header.number + 1),
+    )
 
 
 def _rows(sheet: CalamineSheet) -> list[list[str]]:

@@ -1,7 +1,7 @@
 """What the CSV and xlsx readers share: limits, and finding the headings on a sheet."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -121,6 +121,24 @@ def rows_under(header: Header, lines: Iterable[Line], columns: Sequence[Column])
             unnamed.remove(index)
             rows.ignored.append(f"見出しのない{index + 1}列目")
     return rows
+
+
+def read_sheets(
+    titles: Iterable[str],
+    columns: Sequence[Column],
+    *,
+    lines: Callable[[str], Iterable[Line]],
+    lines_under: Callable[[str, Header], Iterable[Line]],
+) -> Table:
+    """A workbook's one table. With none, the fault named is that of the likeliest sheet."""
+    headers = {title: find_header(lines(title), columns) for title in titles}
+    check_header(max(headers.values(), key=lambda header: header.likeness), columns)
+    tables = {}
+    for title, header in headers.items():
+        if header.is_complete:
+            check_header(header, columns)
+            tables[title] = rows_under(header, lines_under(title, header), columns)
+    return the_one_table(tables)
 
 
 def the_one_table(tables: Mapping[str, Table]) -> Table:

@@ -24,11 +24,8 @@ from denki_site.spreadsheets.sheets import (
     Header,
     Line,
     Table,
-    check_header,
     filled,
-    find_header,
-    rows_under,
-    the_one_table,
+    read_sheets,
 )
 
 # Excel keeps 15 digits of a number and turns the rest into zeros.
@@ -64,32 +61,26 @@ def read_workbook(content: bytes, columns: Sequence[Column]) -> Table:
                 raise SpreadsheetError(TOO_BIG_UNPACKED)
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         with closing(book):
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return _read_the_one_table(visible, columns)
+            visible = {s.title: s for s in book.worksheets if s.sheet_state == "visible"}
+            return read_sheets(
+                visible,
+                columns,
+                lines=lambda title: _lines(visible[title]),
+                lines_under=lambda title, header: _lines_under(visible[title], header),
+            )
     except SpreadsheetError:
         raise
     except Exception as error:  # Damage shows as any exception of zipfile, zlib or the parsers.
         raise SpreadsheetError(UNREADABLE) from error
 
 
-def _read_the_one_table(sheets: list[Sheet], columns: Sequence[Column]) -> Table:
-    headers = {sheet: find_header(_lines(sheet), columns) for sheet in sheets}
-    check_header(max(headers.values(), key=lambda header: header.likeness), columns)
-    complete = ((sheet, header) for sheet, header in headers.items() if header.is_complete)
-    return the_one_table(
-        {sheet.title: _read_sheet(sheet, header, columns) for sheet, header in complete}
-    )
-
-
-def _read_sheet(sheet: Sheet, header: Header, columns: Sequence[Column]) -> Table:
-    check_header(header, columns)
+def _lines_under(sheet: Sheet, header: Header) -> Iterator[Line]:
     rows_above = sum(1 for _ in takewhile(lambda line: line[0] <= header.number, _lines(sheet)))
     with sheet._get_source() as source:
         xml = source.read()
     _check_source(xml, most_rows=rows_above + MAX_ROWS)
     width = 1 + max(index for (index,) in header.positions.values())
-    lines = _lines(sheet, start=header.number + 1, width=width)
-    return rows_under(header, _unmerged(lines, xml), columns)
+    return _unmerged(_lines(sheet, start=header.number + 1, width=width), xml)
 
 
 def _unmerged(lines: Iterable[Line], xml: bytes) -> Iterator[Line]:
