@@ -12,10 +12,12 @@ from applications.counter import slip
 from applications.counter.forms.comparison import ComparisonForm
 from applications.counter.wizard.progress import Progress
 from applications.counter.wizard.steps import COMPARE
+from applications.documents import papers, pdf
 from applications.errors import Refused
 from applications.models import Draft
 from applications.particulars import Answers
 from applications.particulars.past_bills import PAST_BILLS, month_of
+from denki_site.japanese.dates import long_date
 from eligibility import disclosure
 from eligibility.blocks import Section
 from eligibility.edition import Edition
@@ -23,6 +25,7 @@ from eligibility.quote import usage_fields
 from eligibility.wording import year_month
 
 TITLE = "料金の試算とご契約の条件"
+TICKET_TITLE = "お申し込みの際は、整理番号をお伝えください"
 _SALT = "applications.counter.leaflet"
 
 
@@ -69,12 +72,31 @@ def _estimate(edition: Edition, answers: Answers, today: date) -> Section | None
     return section
 
 
+def title(draft: Draft) -> str:
+    return f"{draft.terms.name} {TITLE}"
+
+
 def sections(progress: Progress) -> list[Section]:
-    draft = progress.draft
-    ticket = slip.ticket_section(draft, title="お申し込みの際は、整理番号をお伝えください")
+    return [_ticket(progress), *prices(progress), *_terms(progress.draft)]
+
+
+def printed_sections(progress: Progress) -> list[Section | pdf.PrintedSection]:
+    first, *others = _terms(progress.draft)
     return [
-        ticket,
-        *prices(progress),
-        *disclosure.disclosure(draft.terms),
-        agreement.shop_section(draft.shop),
+        _ticket(progress),
+        *map(papers.keeping_figures_whole, prices(progress)),
+        pdf.CONTENTS,
+        papers.opening_a_part(first, "ご契約の条件"),
+        *others,
     ]
+
+
+def _ticket(progress: Progress) -> Section:
+    section = slip.ticket_section(progress.draft, title=TICKET_TITLE)
+    dated = f"このご案内は、{long_date(progress.today)}に作成しました。"
+    section["blocks"].append({"type": "note", "text": dated})
+    return section
+
+
+def _terms(draft: Draft) -> list[Section]:
+    return [*disclosure.disclosure(draft.terms), agreement.shop_section(draft.shop)]

@@ -18,6 +18,7 @@ from eligibility.blocks import Section
 ELECTRONIC = "上の方法と形式で、書面を電子データで受け取ることを承諾します"
 ON_PAPER = "書面を紙で受け取ります"
 FIRST = ("key-terms", "contract-parties", "cooling-off")
+FIGURES = ("estimate", "comparison")
 
 
 def match_code(content_hash: str) -> str:
@@ -82,9 +83,15 @@ def signed_copy_ids(snapshot: Snapshot) -> dict[str, str]:
 
 def opening_a_part(section: Section, part: str) -> PrintedSection:
     first: PrintedSection = {"title": section["title"], "blocks": section["blocks"], "part": part}
+    first["together"] = section["id"] in FIGURES
     if "frame" in section:
         first["frame"] = section["frame"]
     return first
+
+
+def keeping_figures_whole(section: Section) -> Section | PrintedSection:
+    """A total or a saving must not be parted from what it leaves out and does not promise."""
+    return _on_one_page(section) if section["id"] in FIGURES else section
 
 
 def _title(shown: Shown) -> str:
@@ -111,8 +118,7 @@ def _explanation(
         yield _on_one_page(shown["next_steps"])
     first, *others = (each for each in shown["disclosure"] if each["id"] not in FIRST)
     yield opening_a_part(first, "重要事項説明")
-    # An estimate's total must not be parted from what it leaves out.
-    yield from (_on_one_page(each) if each["id"] == "estimate" else each for each in others)
+    yield from map(keeping_figures_whole, others)
 
 
 def _on_one_page(section: Section) -> PrintedSection:

@@ -59,8 +59,8 @@ def printed(request: SignedInRequest, draft_id: UUID) -> HttpResponse:
         _unsent().exclude(ticket=None), shop=request.user.shop_id, pk=draft_id
     )
     content = pdf.render(
-        title=leaflet.TITLE,
-        sections=leaflet.sections(queries.progress_of(draft, timezone.localdate())),
+        title=leaflet.title(draft),
+        sections=leaflet.printed_sections(queries.progress_of(draft, timezone.localdate())),
         shop_name=draft.shop.name,
         number=str(draft.ticket),
         number_label="整理番号",

@@ -7,13 +7,16 @@ from django.utils import timezone
 from lxml import html
 from pypdf import PdfReader
 
+from applications.comparison import NO_PROMISE
 from applications.counter import leaflet
 from applications.models import Application, Attachment, Draft
 from applications.operations import decisions
+from denki_site.japanese.dates import long_date
 from eligibility.catalogue import publish, store_edition
 from eligibility.wording import year_month
 from tests.applications.counter.bills import finish_reading, months_ago, price
 from tests.applications.counter.clerk import POINT, USUAL, Clerk, OpenPage, photo, step_of
+from tests.applications.documents.helpers import content, squeezed, work
 
 CONDITIONS = {key: value for key, value in USUAL["billing"].items() if "number" not in key}
 # The seller's printed bill for 360 kWh, whose rates `price` enters.
@@ -208,6 +211,7 @@ def test_what_is_taken_home_has_the_figures_and_terms_and_nobody_s_details(clerk
             year_month(months_ago(1)),
             "1か月の電気料金の目安",
             "特に大切なこと",
+            f"このご案内は、{long_date(timezone.localdate())}に作成しました",
         ):
             assert wanted in text
         for secret in (
@@ -226,6 +230,22 @@ def test_what_is_taken_home_has_the_figures_and_terms_and_nobody_s_details(clerk
     assert "整理番号 1" in clerk.client.get("/").text
     clerk.reach("receipt")
     assert Client().get(address).status_code == 404
+
+
+@pytest.mark.parametrize("count", [1, 6])
+def test_on_paper_a_saving_stays_on_one_page_with_all_that_qualifies_it(clerk, count):
+    for ago in range(1, count + 1):
+        price(months_ago(ago))
+    compare(clerk, *((ago, 360, COST + 100) for ago in range(1, count + 1)))
+    clerk.client.post(f"{clerk.base}take-home/")
+    taken_home = clerk.client.get(f"{clerk.base}take-home.pdf").content
+    clerk.reach("receipt", supply={"reading_day": "12"}, billing={"kwh": "360"})
+    work()
+    for file in (taken_home, content(Application.objects.get().documents.get())):
+        pages = [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(file)).pages]
+        (page,) = (page for page in pages if "安い計算です" in page)
+        assert squeezed(NO_PROMISE) in page
+        assert "解約金は含みません" in page
 
 
 def test_a_ticket_given_before_any_pre_check_resumes(sign_in, staff):
