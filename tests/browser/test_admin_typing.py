@@ -34,6 +34,22 @@ def test_back_recovers_a_price_typed_after_the_sign_in_ended(
     expect(page.get_by_role("button", name="公開する")).to_be_visible()
 
 
+def test_the_page_for_an_expired_form_leads_back_to_what_was_typed(
+    open_tablet, administrator, staff
+):
+    page = open_tablet(administrator)
+    page.goto(f"/admin/accounts/user/{staff.pk}/change/")
+    page.get_by_label("氏名").fill("知念 葵")
+    page.context.clear_cookies(name=settings.CSRF_COOKIE_NAME)
+    page.get_by_role("button", name="保存", exact=True).click()
+    expect(page.get_by_role("heading", name="画面の有効期限が切れました")).to_be_visible()
+    audit(page, "expired-form")
+    page.get_by_role("button", name="前の画面に戻る").click()
+    expect(page.get_by_label("氏名")).to_have_value("知念 葵")
+    page.get_by_role("button", name="保存", exact=True).click()
+    expect(page.get_by_role("row", name="知念 葵")).to_be_visible()
+
+
 def test_a_stale_form_comes_back_with_both_changes(open_tablet, administrator, staff):
     page = open_tablet(administrator)
     page.goto(f"/admin/accounts/user/{staff.pk}/change/")
