@@ -289,7 +289,7 @@ def test_word_to_the_retailer_that_never_went_is_taken_back(office, make_applica
     press(office, "連絡済みにする")
     office.get_by_text("電話などで連絡済みにした申込").click()
     audit(office, "mend-told")
-    with_reason(office, "連絡済みを取り消す", "取り消す", "mend-untell")
+    with_reason(office, "連絡済みを取り消す", "未連絡に戻す", "mend-untell")
 
     press(office, "変更連絡を作成")
     downloaded(office, "xlsx")
@@ -297,7 +297,7 @@ def test_word_to_the_retailer_that_never_went_is_taken_back(office, make_applica
     press(office, "送付済みにする")
     sees(office, "送付済みにしました")
     office.goto(sent)
-    with_reason(office, "送付済みを取り消す", "取り消す", "mend-unsend")
+    with_reason(office, "送付済みを取り消す", "未送付に戻す", "mend-unsend")
     with_reason(office, "この変更連絡を取り消す", "取り消す", "mend-cancel-list")
     sees(office, "未連絡の変更")
 

@@ -258,6 +258,8 @@ def test_a_batch_that_everyone_has_left_offers_no_download(unsent, reviewer, sig
     page = office.get(url).text
     assert 'name="format"' not in page
     assert "この便を取り消す" in page
+    assert "<details open>" in page
+    assert "結果を読み込む" not in page
 
 
 def test_each_row_says_how_it_stands(retailer, sent, reviewer):
