@@ -15,6 +15,7 @@ from applications.models import Application, Attachment, Draft
 from applications.operations import attachments, drafts, submission
 from applications.particulars import Answers
 from applications.photographs import Photograph
+from applications.readings.matching import answer_keys
 from denki_site.accounts.models import User
 from eligibility.precheck import decide
 
@@ -28,6 +29,7 @@ def photograph_bill(draft: Draft, answers: Answers, *, now: datetime) -> None:
         address=address,
         supply_point=supply_point,
         customer_number=customer_number,
+        plan=answers.get(answer_keys(draft.terms).get("plan", ""), "従量電灯"),
         kwh=answers.get("kwh", 300),
         amount=answers.get("kwh", 300) * 32,
         reading_day=answers.get("reading_day", 12),

@@ -19,7 +19,10 @@ def validate(url: str) -> None:
     No name is looked up. Whatever one leads to must show a certificate for it before it is sent
     anything.
     """
-    malformed = "https:// で始まるURLを、半角で入力してください。"
+    malformed = (
+        "https:// で始まるURLを、半角で入力してください。"
+        "ホスト名は、crm.example.jp のようにドメインまで書きます。"
+    )
     if not (url.isascii() and url.isprintable()):
         raise ValidationError(malformed)
     URLValidator(schemes=["https", "http"], message=malformed)(url)

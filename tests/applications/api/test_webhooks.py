@@ -304,6 +304,7 @@ def test_an_address_that_may_be_set(url):
         "https://0.0.0.0/",
         "https://2851995649/",
         "https://[",
+        "https://crm/",
     ],
 )
 def test_an_address_that_may_not(url):
