@@ -36,7 +36,8 @@ class BearerToken(HttpBearer):
         now = timezone.now()
         limits.spend(limits.Limit.API, holder_id=known.pk, now=now)
         if self.scope not in known.scopes:
-            raise HttpError(403, f"このトークンには、{self.scope.value} の権限がありません。")
+            lacking = f"このトークンには、{self.scope.value} の権限がありません。"
+            raise HttpError(403, f"{lacking}権限のあるトークンを、管理者に依頼してください。")
         tokens.note_use(token=known, now=now)
         return known
 

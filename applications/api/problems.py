@@ -19,10 +19,20 @@ from applications.errors import InvalidAnswers, Refused
 from applications.review.retailer.layout import LayoutError
 from denki_site.limits import Exceeded
 from denki_site.spreadsheets import RowErrors
-from eligibility.edition.problems import describe, key_path
+from eligibility.edition.problems import CAUSES, describe, key_path
 
 # No database column holds either.
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+NO_TOKEN = (
+    "有効なトークンを、Authorization: Bearer で送ってください。"
+    "停止されたトークンは使えないため、管理者に再発行を依頼してください。"
+)
+NO_BODY = ("全体", CAUSES["missing"])
+# What a value must look like, for each key that has a pattern.
+FORMS = {
+    "reference": "半角の英数字と _ . : - で、1〜80字にしてください。",
+    "cursor": "前のページの値を、そのまま送ってください。最初から読むときは付けません。",
+}
 
 
 class Detail(BaseModel):
@@ -85,7 +95,9 @@ class Api(NinjaAPI):
         return operation.view_func.__name__
 
     def validation_error_from_error_contexts(self, error_contexts: list[Any]) -> Any:
-        return Invalid(detail for context in error_contexts for detail in _described(context))
+        details = [detail for context in error_contexts for detail in _described(context)]
+        # django-ninja gives an empty body to no parser.
+        return errors.HttpError(400, "") if details == [NO_BODY] else Invalid(details)
 
 
 @csrf_exempt
@@ -114,9 +126,11 @@ def _described(context: Any) -> Iterable[tuple[str, str]]:
     argument = getattr(context.model, "__read_from_single_attr__", None)
     error = context.pydantic_validation_error
     for line, detail in zip(describe(error, None), error.errors(), strict=True):
-        steps = detail["loc"][1:] if argument else detail["loc"]
+        steps = detail["loc"][1:] if argument or detail["loc"][0] == "query" else detail["loc"]
         at = ".".join(str(step + 1 if isinstance(step, int) else step) for step in steps)
-        yield at or "全体", line.removeprefix(f"{key_path(detail['loc'], None)}: ")
+        cause = line.removeprefix(f"{key_path(detail['loc'], None)}: ")
+        is_misshapen = detail["type"] == "string_pattern_mismatch"
+        yield at or "全体", FORMS.get(at, cause) if is_misshapen else cause
 
 
 def _answer(request: HttpRequest, error: Any) -> HttpResponse:
@@ -151,13 +165,13 @@ def _judged(error: Exception) -> tuple[int, str, Iterable[tuple[str, str]]]:
         case Refused():
             return 409, str(error), ()
         case errors.AuthenticationError():
-            return 401, "有効なトークンを、Authorization: Bearer で送ってください。", ()
+            return 401, NO_TOKEN, ()
         case errors.HttpError(status_code=400):
             return 400, "本文を JSON として読めないか、使えない文字が入っています。", ()
         case errors.HttpError():
             return error.status_code, str(error), ()
         case Http404():
-            return 404, "見つからないか、このトークンの範囲の外にあります。", ()
+            return 404, "見つからないか、取り消されたか、このトークンの範囲の外にあります。", ()
         case RequestDataTooBig():
             return 413, "本文が大きすぎます。分けて送ってください。", ()
     return 400, "パラメーターが多すぎます。", ()

@@ -25,7 +25,8 @@ def claim(
     )
     if reference.fingerprint != fingerprint:
         raise Refused(
-            "この reference は、内容の違う依頼ですでに使われています。別の値を付けてください。"
+            "この reference は、内容の違う依頼ですでに使われています。前の依頼はそのまま残ります。"
+            "別の依頼であれば、別の値を付けてください。"
         )
     return reference, is_new
 

@@ -30,6 +30,11 @@ from eligibility.conditions import Condition
 from eligibility.edition import Edition, Finding
 from eligibility.precheck import Outcome, Verdict, decide
 
+GONE = (
+    "その受付は、終了したか保存期間を過ぎています。"
+    "修正中だった申込は、検索して今の状態をお確かめください。"
+)
+
 
 def _cause(finding: Finding, answers: Answers) -> str:
     """The key of an answer that makes a finding hold."""
@@ -60,13 +65,15 @@ class StaffWizard(ReadingWizard):
 
     def gone_url(self, draft_id: UUID) -> str:
         if not self.saves_only:
-            messages.info(self.request, "その受付は、終了したか保存期間を過ぎています。")
+            messages.info(self.request, GONE)
         return reverse("counter:home")
 
     def closed_url(self) -> str:
         application = self.draft.application
         assert application
         if self.draft.is_finished and not paper_owed(application):
+            if not self.saves_only:
+                messages.info(self.request, f"受付番号 {application} は、送信済みです。")
             return reverse("counter:home")
         return reverse("counter:application", args=[application.number])
 

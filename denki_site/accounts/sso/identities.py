@@ -44,7 +44,8 @@ def link(*, user: User, account: Account, owes_code: bool = False, now: datetime
     except IntegrityError:
         raise Failure(
             "この会社のアカウントは、ほかのユーザーと連携しています。"
-            "ご自分のアカウントかどうかを確かめて、管理者にご連絡ください。"
+            "ご自分のアカウントかどうかを確かめて、管理者にご連絡ください。",
+            why="the account is linked to another user",
         ) from None
 
 

@@ -30,7 +30,11 @@ LONGEST_CLAIM = 255
 
 
 class Failure(Exception):
-    """Its text is for the user."""
+    """Its text is for the user, and `why` for the log."""
+
+    def __init__(self, message: str, *, why: str = "see the line before") -> None:
+        super().__init__(message)
+        self.why = why
 
 
 class Unreachable(Failure):

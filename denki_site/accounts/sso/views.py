@@ -72,15 +72,19 @@ def callback(request: HttpRequest) -> HttpResponse:
     if not kept:
         if request.user.is_authenticated:
             return redirect("/")
+        logger.warning("Single sign-on failed: the state is missing, old or another browser's")
         messages.info(request, START_AGAIN)
         return redirect("login")
     errand, challenge = kept
     try:
         if not (code := request.GET.get("code")):
-            raise Failure("会社のアカウントでのログインが、取り消されたか、許可されませんでした。")
+            raise Failure(
+                "会社のアカウントでのログインが、取り消されたか、許可されませんでした。",
+                why="the provider gave no code",
+            )
         return _carry_out(request, errand, provider.redeem(code, challenge, now=now), now)
     except Failure as failure:
-        logger.warning("Single sign-on failed, for %s", errand.purpose.value)
+        logger.warning("Single sign-on failed, for %s: %s", errand.purpose.value, failure.why)
         messages.error(request, str(failure))
         return redirect(_where_it_began(errand))
 
@@ -107,7 +111,7 @@ def _carry_out(
         return _sign_in(request, identity, account, errand.destination, now)
     user = request.user
     if not isinstance(user, User):
-        raise Failure(START_AGAIN)
+        raise Failure(START_AGAIN, why="the sign-in has ended")
     if errand.purpose is Purpose.LINK:
         identities.link(user=user, account=account, now=now)
         people.log([user], f"{LINKED}（{account.label or account.subject}）", by=user)
@@ -115,7 +119,10 @@ def _carry_out(
         return redirect(errand.destination)
     found = identities.find(account)
     if not (found and found.user_id == user.pk):
-        raise Failure(f"別の方のアカウントです。担当の {user} のアカウントで確認してください。")
+        raise Failure(
+            f"別の方のアカウントです。担当の {user} のアカウントで確認してください。",
+            why="the account is another user's",
+        )
     pins.forgive_failures(user)
     if errand.purpose is Purpose.CONFIRM:
         errands.note_confirmed(request, now=now)
@@ -129,7 +136,10 @@ def _carry_out(
 def _accept(digest: str, account: Account, now: datetime) -> Identity:
     user = invitations.accept(typed=invitations.code_by_digest(digest), password=None, now=now)
     if user is None:
-        raise Failure("この招待は、もう使えません。店長か管理者に再発行を依頼してください。")
+        raise Failure(
+            "この招待は、もう使えません。店長か管理者に再発行を依頼してください。",
+            why="the invitation is spent",
+        )
     people.log([user], f"招待を受けて、{LINKED}（{account.label or account.subject}）", by=user)
     # An invitation never stands in for the second factor that the user already has.
     owes_code = second_factor.is_enrolled(user)
@@ -142,12 +152,16 @@ def _sign_in(
     if found is None:
         raise Failure(
             "この会社のアカウントは、どのユーザーとも連携していません。"
-            "パスワードでログインして連携するか、店長か管理者に招待を依頼してください。"
+            "パスワードでログインして連携するか、店長か管理者に招待を依頼してください。",
+            why="the account is linked to no user",
         )
     if not found.user.is_active:
-        raise Failure("このユーザーは利用を停止しています。店長か管理者にご連絡ください。")
+        raise Failure(
+            "このユーザーは利用を停止しています。店長か管理者にご連絡ください。",
+            why="the user is disabled",
+        )
     if found.user.shop_has_closed:
-        raise Failure(forms.SHOP_HAS_CLOSED)
+        raise Failure(forms.SHOP_HAS_CLOSED, why="the user's shop has closed")
     owes_code = found.owes_code and second_factor.is_enrolled(found.user)
     return signing_in.go_on(
         request,

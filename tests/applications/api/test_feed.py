@@ -245,3 +245,9 @@ def test_a_cursor_holds_only_for_tokens_with_the_same_limit(make_application, sh
         for used_with in limits:
             status = 200 if used_with == given_for else 422
             System("read", **used_with).get("applications", status, cursor=cursor)
+
+
+@pytest.mark.parametrize("cursor", ["x", ""])
+def test_a_misshapen_cursor_is_told_how_to_start_again(db, cursor):
+    (detail,) = System("read").get("applications", 422, cursor=cursor)["details"]
+    assert (detail["at"], "最初から読むとき" in detail["message"]) == ("cursor", True)

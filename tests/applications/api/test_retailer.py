@@ -4,6 +4,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
+from applications.api import tokens
 from applications.api.models import Reference
 from applications.errors import Refused
 from applications.retention import erasure
@@ -157,6 +158,31 @@ def test_an_old_correction_sent_again_does_not_undo_a_later_one(retailer, sent):
     call_command("verify_evidence")
 
 
+@pytest.mark.parametrize("limits", [("okiden", ""), ("", "okiden")])
+def test_a_repeat_under_another_limit_changes_nothing_and_tells_a_stranger_nothing(sent, limits):
+    old, new = (System("retailer", retailer_code=code) for code in limits)
+    application = sent[0]
+    old.post("results", {"results": [accepted(application)]})
+    first, second = (
+        {"reference": f"c{n}", "reason": "訂正", "results": [accepted(application, later=n)]}
+        for n in (1, 2)
+    )
+    answer = old.post("corrections", first)
+    old.post("corrections", second)
+    before = steps.standing(application)
+    assert [new.post("corrections", first) for _ in range(2)] == [answer] * 2
+    other = next(code for code in tokens.retailers() if code != "okiden")
+    refusal = System("retailer", retailer_code=other).post("corrections", first, 422)
+    assert "この受付番号の申込はありません" in refusal["error"]
+    assert steps.standing(application) == before
+
+
+def test_a_misshapen_reference_is_told_its_form(retailer, sent):
+    body = {"reference": "x" * 81, "results": [accepted(sent[0])]}
+    (detail,) = retailer.post("results", body, 422)["details"]
+    assert (detail["at"], "1〜80字" in detail["message"]) == ("reference", True)
+
+
 @pytest.mark.parametrize("reference", [None, "r1"])
 def test_the_same_results_at_once_make_one_contract(transactional_db, retailer, sent, reference):
     body = {"reference": reference, "results": [accepted(sent[0])]}
@@ -284,7 +310,7 @@ def test_a_refusal_speaks_of_the_request_and_not_of_a_file(retailer, sent):
     retailer.post("results", {"results": [accepted(first)]})
     results = [refused(first), accepted(second), refused(second), refused(second, reason=None)]
     differs, twice, lacking = retailer.post("results", {"results": results}, 422)["details"]
-    assert differs["message"].endswith("POST corrections で送ってください。")
+    assert "誤っているときだけ、POST corrections" in differs["message"]
     assert twice["message"].startswith("2件目に")
     assert lacking["message"] == "「reason」を指定してください。"
 

@@ -107,7 +107,7 @@ def test_a_scope_reaches_its_own_routes_and_no_page(url_of, scope):  # noqa: F81
         (b'{"kwh": NaN}', 400),
         (b'{"kwh": 1e999999999}', 422),
         (b"[]", 422),
-        (b"", 422),
+        (b"", 400),
         (b" " * 3_000_000, 413),
     ],
     ids=lambda value: str(value)[:24],

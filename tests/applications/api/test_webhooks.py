@@ -147,6 +147,17 @@ def test_a_failure_is_retried_under_one_id_and_a_redirect_is_not_followed(
     assert len({(headers["webhook-id"], body) for _, headers, body in receiver.requests}) == 1
 
 
+def test_the_admins_home_tells_of_a_first_failure(
+    receiver, make_application, sign_in, administrator
+):
+    receiver.listen()
+    receiver.replies, admin = [404], sign_in(administrator)
+    make_application()
+    assert "再送を待っている" not in admin.get("/admin/").text
+    send_webhooks()
+    assert "再送を待っているWebhookが1件" in admin.get("/admin/").text
+
+
 def test_what_never_arrives_is_listed_as_failed_and_can_be_sent_again(
     receiver, make_application, time_machine, sign_in, administrator
 ):

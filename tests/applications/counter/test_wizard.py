@@ -97,6 +97,13 @@ def test_a_double_tap_makes_one_application(clerk):
     assert Application.objects.count() == Consent.objects.count() == 1
 
 
+def test_another_tablet_on_a_signed_draft_is_told_that_it_has_gone(clerk, colleague):
+    clerk.reach("sign")
+    clerk.post("sign")
+    page = colleague.client.get(f"{clerk.base}confirm/", follow=True)
+    assert f"受付番号 {Application.objects.get()} は、送信済みです。" in page.text
+
+
 @pytest.mark.django_db(transaction=True)
 def test_simultaneous_taps_make_one_application(clerk):
     clerk.reach("sign")

@@ -104,6 +104,11 @@ def test_only_the_issuer_and_subject_say_who_it_is(provider, linked, client):
     assert "どのユーザーとも連携していません" in provider.visit(Client(), "staff").text
 
 
+def test_the_log_says_why_a_sign_in_failed(provider, linked, client, caplog):
+    provider.visit(client, "stranger")
+    assert "for sign_in: the account is linked to no user" in caplog.text
+
+
 def test_disabled_users_and_closed_shops_are_refused(provider, linked, client):
     User.objects.update(is_active=False)
     assert "利用を停止しています" in provider.visit(client, "staff").text

@@ -64,7 +64,8 @@ FOR_A_SYSTEM = Wording(
     accepted_after_withdrawal="切替を進めないでください。",
     differs=(
         "第{batch}便の結果は、すでに{recorded}と記録されており、この結果と違います。"
-        "最後の便の記録を直すときは、POST corrections で送ってください。"
+        "記録のほうが新しければ、この結果は送り直さないでください。"
+        "最後の便の記録が誤っているときだけ、POST corrections で直します。"
     ),
     supply_point_needs_correction=(
         "供給地点特定番号を取り込むには、POST corrections で送ってください。"
