@@ -65,6 +65,9 @@ def hints(
         bill, status = readings.bill_of(taken), _status(taken[0], now)
         if readings.of_one_contract(taken) != taken:
             status["advice"] = [MIXED, *status.get("advice", ())]
+        if readings.name_several_places(taken):
+            # Only what shows whose bill it is, until the wrong photograph has gone.
+            bill = {key: seen for key, seen in bill.items() if key in readings.MUST_MATCH}
         contract = [bill[key] for key in ("plan", "discount") if key in bill]
         said["reading"] = _html("status", contract=contract, **status)
         said |= _by_field(form, bill, is_awaited=taken[0].is_awaited(now))

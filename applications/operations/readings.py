@@ -85,6 +85,8 @@ def differences(edition: Edition, answers: Answers, taken: list[Reading]) -> lis
     found = [m.caution for m in readings.match(edition, answers, bill).values() if m.caution]
     if any(readings.compared_otherwise(answers, each) for each in readings.of_one_contract(taken)):
         found.append(readings.COMPARED_OTHERWISE)
+    if bill and readings.name_several_places(taken):
+        found.append(readings.SEVERAL_PLACES)
     return found
 
 

@@ -7,6 +7,7 @@ from applications.readings.bill import (
     bill_of,
     for_application,
     for_draft,
+    name_several_places,
     of_one_contract,
     values_of,
 )
@@ -14,6 +15,7 @@ from applications.readings.contradictions import Contradiction, Words, contradic
 from applications.readings.matching import (
     COMPARED_OTHERWISE,
     MUST_MATCH,
+    SEVERAL_PLACES,
     WHY,
     Match,
     compared_otherwise,
@@ -24,6 +26,7 @@ __all__ = [
     "COMPARED_OTHERWISE",
     "FLAG",
     "MUST_MATCH",
+    "SEVERAL_PLACES",
     "WHY",
     "Bill",
     "Contradiction",
@@ -36,6 +39,7 @@ __all__ = [
     "for_application",
     "for_draft",
     "match",
+    "name_several_places",
     "of_one_contract",
     "values_of",
     "words_on",

@@ -95,6 +95,12 @@ def of_one_contract(readings: Iterable[Reading]) -> list[Reading]:
     return kept
 
 
+def name_several_places(readings: Iterable[Reading]) -> bool:
+    """A customer number may change with the retailer, but a supply number never does."""
+    read = (values_of(reading).get("supply_point") for reading in readings)
+    return len({seen.text for seen in read if seen}) > 1
+
+
 def bill_of(readings: Iterable[Reading]) -> Bill:
     """Each value from the latest month's newest photograph, to which a close-up can add."""
     photographs = [values_of(reading) for reading in of_one_contract(readings)]

@@ -21,6 +21,12 @@ COMPARED_OTHERWISE = Caution(
     "写真と見比べて、お客さまにお見せした比較が正しかったかを確かめます。",
     about=(PAST_BILLS,),
 )
+SEVERAL_PLACES = Caution(
+    FLAG + "several_places",
+    "供給地点特定番号の違う検針票が混ざっています",
+    "ほかのお客さまや、別の場所の検針票でないかを確かめます。",
+    about=(Key.SUPPLY_POINT.value,),
+)
 WHY = {
     "misread": "写真と見比べた。読み取りの誤り",
     "other_source": "別の書類で確かめた",

@@ -86,9 +86,12 @@ def test_a_delegate_brings_a_letter_takes_paper_and_signs_by_pen(open_tablet, st
     expect(tablet.page.get_by_text("2003年5月5日（平成15年5月5日）")).to_be_visible()
     tablet.on()
 
-    tablet.tick("paper_proxy_letter")
+    tablet.go()
+    expect(tablet.page.locator(".field-error")).to_contain_text("写真がありません")
     tablet.photograph("proxy_letter", {"name": "a.jpg", "mimeType": "image/jpeg", "buffer": b"no"})
     expect(tablet.page.locator(".photo .notice")).to_contain_text("JPEG")
+    expect(tablet.page.locator(".field-error")).to_have_count(0)
+    tablet.tick("paper_proxy_letter")
     tablet.go()
     tablet.look("papers-error")
     expect(tablet.field("paper_proxy_letter")).to_be_checked()

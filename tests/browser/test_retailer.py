@@ -81,6 +81,9 @@ def test_a_list_is_exported_and_a_result_entered_by_hand(
     page.goto(reverse("retailer:export") + "?status=switch_requested")
     audit(page, "retailer-export")
     assert [row["状態"] for row in downloaded(page, "UTF-8")] == ["切替申請済み"]
+    page.get_by_label("状態").select_option("approved")
+    expect(page.get_by_role("button", name="UTF-8")).to_be_hidden()
+    expect(page.get_by_text("「絞り込む」を押してください")).to_be_visible()
 
     page.goto(reverse("retailer:result", args=[application.number]))
     page.get_by_label("契約成立日").fill(f"{steps.today():%Y%m%d}")

@@ -57,6 +57,17 @@ def test_typing_that_comes_after_the_signature_stays_in_view_and_is_called_unsav
     expect(second.field("phone")).to_have_value("090-0000-2222")
 
 
+def test_a_page_stops_saying_that_the_customer_reads_once_they_have_signed(pair):
+    _, second, clerk = pair
+    clerk.reach("sign")
+    second.page.goto(clerk.url("holder"))
+    expect(second.page.locator(".with-customer")).to_be_visible()
+    clerk.post("sign")
+    second.type(phone="090-0000-2222")
+    expect(second.page.locator("#closed")).to_be_visible()
+    expect(second.page.locator(".with-customer")).to_be_hidden()
+
+
 class Walk:
     def __init__(self, tablets, clerk, seed):
         self.tablets, self.clerk, self.random, self.serials = tablets, clerk, Random(seed), count(1)

@@ -15,7 +15,7 @@ from applications.counter.wizard import disputes, photos
 from applications.counter.wizard.base import DraftWizard
 from applications.counter.wizard.homes import homes
 from applications.counter.wizard.revisions import Revision, stamp
-from applications.counter.wizard.steps import COMPARE, CONFIRM, STAGES
+from applications.counter.wizard.steps import COMPARE, CONFIRM, SCREENS, STAGES
 from applications.particulars import catalogue
 from denki_site.accounts.tablet import state
 
@@ -23,6 +23,7 @@ EARLIER_STEP_REOPENED = (
     "別の画面で「{}」が変更されました。入力は保存してあります。"
     "この画面から、もう一度お確かめください。"
 )
+NO_LONGER_ASKED = "別の画面で事前チェックの回答が変わり、「{}」の入力は要らなくなりました。"
 ALREADY_SETTLED = (
     "この食い違いは、別の画面ですでに選ばれています。今の内容を確かめ、違っていれば直してください。"
 )
@@ -83,7 +84,10 @@ class MergingWizard(DraftWizard):
     def check_leaving(self) -> HttpResponseBase | None:
         posted = self.request.POST
         if not self.progress.can_reach(self.step):
-            messages.warning(self.request, EARLIER_STEP_REOPENED.format(self._reopened()))
+            if self.step in SCREENS or self.progress.applies(self.step):
+                messages.warning(self.request, EARLIER_STEP_REOPENED.format(self._reopened()))
+            else:
+                messages.warning(self.request, NO_LONGER_ASKED.format(self.step.title))
             return redirect(self.resume_url())
         if "wizard_goto_step" in posted:
             return None

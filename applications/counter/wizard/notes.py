@@ -29,6 +29,8 @@ class Notes:
     disputes: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict)
     # A stamp of each value that staff decided against, so that its page cannot raise it again.
     overruled: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # A stamp of the pre-check's last accepted answer on who has come to the shop.
+    visitor: str = ""
     # A stamp of the people whom each photograph of a paper was taken for, by its id.
     papers_for: Mapping[str, str] = field(default_factory=dict)
     # A refusal erased a photograph of the bill, in which the edition's `bill_words` were found.

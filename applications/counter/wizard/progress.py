@@ -19,16 +19,18 @@ from applications.counter.forms.consent import ON_PAPER
 from applications.counter.wizard.homes import borrowed
 from applications.counter.wizard.layout import Layout
 from applications.counter.wizard.notes import Notes
-from applications.counter.wizard.revisions import Revision, Typed, merge, read_posted
+from applications.counter.wizard.revisions import Revision, Typed, merge, read_posted, stamp
 from applications.counter.wizard.steps import (
     COMPARE,
     CONFIRM,
     DELIVERY,
     DISCLOSURE,
+    HOLDER,
     ORDER,
     PAPERS,
     SIGN,
     STEPS,
+    VISITOR,
     Step,
 )
 from applications.counter.wizard.storage import DraftStorage
@@ -295,7 +297,20 @@ class Progress:
         if self.accepted.get(step.name, {}) != form.answers:
             self.withdraw(step)
         self._note(refused=others, accepted={**self.accepted, step.name: form.answers})
+        self._note_visitor(form.answers)
         return True
+
+    def _note_visitor(self, answers: Mapping[str, Any]) -> None:
+        """Another person has another identity document and another name, so staff are asked."""
+        keys = self.draft.terms.situations.represented.keys
+        visitor = stamp({key: answers[key] for key in keys if key in answers})
+        if visitor and visitor != self.notes.visitor:
+            if self.notes.visitor:
+                if HOLDER.name in self.accepted:  # Its page then opens on what is missing.
+                    self._note(refused=(*self.notes.refused, HOLDER.name))
+                self._write(HOLDER, {f"{HOLDER.name}-identity_document": []}, by="")
+                self.withdraw(VISITOR)
+            self._note(visitor=visitor)
 
 
 def _moment(now: datetime) -> str:

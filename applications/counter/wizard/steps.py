@@ -50,6 +50,7 @@ VERDICT = Step(
     "verdict", 0, "事前チェックの結果", gates.VerdictForm, template="counter/steps/verdict.html"
 )
 HOLDER = _asking("holder", 1, "ご契約者", particulars.HolderForm)
+VISITOR = _asking("visitor", 1, "ご来店の方", particulars.VisitorForm)
 PAPERS = _asking("papers", 1, "必要な書類", particulars.PapersForm)
 SUPPLY = _asking("supply", 2, "電気のご使用場所", particulars.SupplyForm)
 COMPARE = Step(
@@ -93,7 +94,7 @@ ORDER = (
     *SCREENS,
     VERDICT,
     HOLDER,
-    _asking("visitor", 1, "ご来店の方", particulars.VisitorForm),
+    VISITOR,
     PAPERS,
     SUPPLY,
     _asking("billing", 3, "お支払いと料金", particulars.BillingForm),

@@ -24,7 +24,7 @@ if (!document.querySelector(".error-summary, .disputes")) {
 // or the page would shift between two strokes.
 document.getElementById("wizard").addEventListener("input", ({ target }) => {
   const field = target.type === "file"
-    ? target.closest(".card").querySelector(".invalid:has([type=checkbox]:checked):not(.after-hint *)")
+    ? target.closest(".card").querySelector(".invalid:is([data-key^=paper_], :has([type=checkbox]:checked)):not(.after-hint *)")
     : target.closest(".invalid:not(.pad)");
   field?.classList.remove("invalid");
   field?.querySelector(".field-error").remove();

@@ -201,6 +201,16 @@ def test_a_close_up_adds_to_the_bill_and_another_contracts_bill_replaces_it(cler
     assert "番号の違う検針票が混ざっています" in page.text
 
 
+def test_bills_of_two_places_offer_no_use_and_are_flagged_though_the_newest_agrees(clerk):
+    photograph(clerk, supply_point=SLIP)
+    photograph(clerk, "red")
+    assert "kwh" not in offered(clerk.reach("billing"))
+    assert "供給地点特定番号の違う検針票" in clerk.post("billing").text
+    for step in ("confirm", "delivery", "disclosure", "sign"):
+        clerk.post(step)
+    assert flags() == ["供給地点特定番号の違う検針票が混ざっています"]
+
+
 def test_another_photograph_silences_no_warning(clerk):
     photograph(clerk, discount="ちゅらクック割引")
     photograph(clerk, "red", supply_point=SLIP)

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from applications.hashing import digest
 from applications.models import Application, Attachment, Consent, Draft, Visit
-from tests.applications.counter.clerk import POINT, USUAL, Clerk, photo, step_of
+from tests.applications.counter.clerk import POINT, USUAL, Clerk, OpenPage, photo, step_of
 from tests.applications.counter.editions import publish_changed
 from tests.concurrency import at_once
 
@@ -180,7 +180,30 @@ def test_a_change_leads_through_the_steps_that_it_upsets(clerk):
     assert "お申し込みいただける地域" in moved.text
     clerk.post("holder")
     clerk.post("supply")
-    assert step_of(clerk.post("check2", visitor="spouse")) == "visitor"
+    assert step_of(clerk.post("check2", visitor="spouse")) == "holder"
+    assert step_of(clerk.post("holder")) == "visitor"
+
+
+def test_another_visitor_is_asked_for_their_own_document_and_name(clerk):
+    clerk.reach("confirm")
+    for visitor in ("spouse", "holder", "spouse"):
+        clerk.post("check2", visitor=visitor)
+        page = OpenPage(clerk, step_of(clerk.get()))
+        assert (page.step, page.values["holder-name"]) == ("holder", "比嘉 太郎")
+        assert "holder-identity_document" not in page.values
+        assert "本人確認書類」を選んでください" in page.response.text
+        following = step_of(page.send(identity_document="licence"))
+        assert following == ("visitor" if visitor == "spouse" else "confirm")
+        if following == "visitor":
+            clerk.post("visitor", visitor_name="比嘉 花子", visitor_kana="ヒガ ハナコ")
+    assert step_of(clerk.post("check2", visitor="spouse", au_address_current="yes")) == "confirm"
+
+
+def test_a_page_that_is_no_longer_asked_says_so(clerk, colleague):
+    clerk.reach("supply", check2={"visitor": "spouse"})
+    page = OpenPage(colleague, "visitor")
+    clerk.post("check2", visitor="holder")
+    assert "「ご来店の方」の入力は要らなく" in page.send(visitor_name="比嘉 花子").text
 
 
 def test_answers_to_questions_no_longer_asked_are_not_submitted(clerk):
