@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import BigIntegerField, CharField, DateField, OuterRef, Q, QuerySet, Subquery
 
 from applications.models import (
     Application,
@@ -19,6 +20,7 @@ from applications.models import (
 from applications.particulars import Answers
 from denki_site.accounts.gaps import STAFFED
 from denki_site.accounts.models import Shop, User
+from denki_site.compiled import blank, compiled
 from eligibility.models import StoredEdition
 
 SHOP_FLAG = "word_from_the_shop"
@@ -48,8 +50,15 @@ def live_at(supply_point: str, *, today: date, apart_from: int | None) -> QueryS
     return others.exclude(supply_has_started(today)) if supply_point else others.none()
 
 
+@compiled
+def _one_live_at() -> QuerySet[Application, Any]:
+    point, today = blank("point", CharField()), blank("today", DateField())
+    live = live_at(point, today=today, apart_from=blank("own", BigIntegerField()))
+    return live.order_by().values_list("pk")[:1]
+
+
 def supply_point_is_taken(supply_point: str, *, today: date, apart_from: int | None) -> bool:
-    return live_at(supply_point, today=today, apart_from=apart_from).exists()
+    return bool(supply_point and _one_live_at(point=supply_point, today=today, own=apart_from or 0))
 
 
 def supplied_to_another(application: Application, *, today: date) -> Application | None:

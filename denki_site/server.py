@@ -1,5 +1,6 @@
 """The production server: gunicorn, or waitress where there is no fork."""
 
+import gc
 import logging
 import socket
 from argparse import ArgumentParser, ArgumentTypeError
@@ -76,6 +77,8 @@ def run_gunicorn(*, host: str, port: int, workers: int, threads: int) -> None:
     # Workers are forked from this process, so it keeps no connection, and it must never compile
     # a PDF: a process forked after typst has run hangs.
     connections.close_all()
+    # What is loaded stays for good, so no request need wait while the collector goes through it.
+    gc.freeze()
     Server().run()
 
 

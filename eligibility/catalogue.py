@@ -3,14 +3,17 @@
 import hashlib
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.contrib.admin.models import CHANGE, LogEntry
-from django.db import connection, transaction
-from django.db.models import Max, Model
+from django.db import transaction
+from django.db.models import CharField, DateField, Max, Model, QuerySet
 
 from denki_site.accounts.models import User
+from denki_site.compiled import blank, compiled
 from eligibility.edition import Edition, parse_edition
 from eligibility.models import (
+    Cancellation,
     FuelUnit,
     Levy,
     Lineage,
@@ -42,19 +45,18 @@ class CannotPublish(Exception):
     pass
 
 
+@compiled
+def _in_force() -> QuerySet[StoredEdition, Any]:
+    begun = StoredEdition.objects.filter(
+        offer=blank("offer", CharField()), effective_from__lte=blank("on", DateField())
+    ).exclude(pk__in=Cancellation.objects.values("edition"))
+    return begun.order_by("-effective_from", "-number").values_list("pk")[:1]
+
+
 def edition_in_force(offer_code: str, on: date) -> str | None:
     """The digest. Of two editions with one start date, the one published later holds."""
-    # Written out, because most pages of the counter ask and the ORM takes longer than the answer.
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT digest FROM eligibility_storededition"
-            " WHERE offer_id = %s AND effective_from <= %s"
-            " AND digest NOT IN (SELECT edition_id FROM eligibility_cancellation)"
-            " ORDER BY effective_from DESC, number DESC LIMIT 1",
-            [offer_code, connection.ops.adapt_datefield_value(on)],
-        )
-        row = cursor.fetchone()
-    return str(row[0]) if row else None
+    rows = _in_force(offer=offer_code, on=on)
+    return str(rows[0][0]) if rows else None
 
 
 def edition_to_compare(stored: StoredEdition, today: date) -> StoredEdition | None:

@@ -4,22 +4,19 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection
+from django.db.models import Exists, QuerySet, UUIDField, Value
 from django.http import HttpResponseBase
 from django.utils import timezone
 from formtools.wizard.storage.base import BaseStorage
 
-from applications.models import Draft
+from applications.models import Attachment, Draft
 from denki_site.accounts.access import SignedInRequest
+from denki_site.compiled import blank, compiled
 
-# Every request of every tablet runs these. Building them takes the ORM longer than the database
-# takes to answer, so they are written out.
-_READ = """
-    SELECT *, EXISTS (SELECT 1 FROM applications_attachment WHERE draft_id = draft.id)
-        AS may_have_photographs
-    FROM applications_draft AS draft WHERE id = %s
-"""
-_LOCK = "SELECT * FROM applications_draft WHERE id = %s"
+_COLUMNS = [field.attname for field in Draft._meta.concrete_fields]
+_ID = blank("id", UUIDField())
+# Every answer of every tablet runs this, and the ORM would take as long to build it.
 _SAVE = """
     UPDATE applications_draft SET wizard = %s, updated_at = %s WHERE id = %s AND updated_at = %s
 """
@@ -29,11 +26,24 @@ def _param(field: str, value: object) -> Any:
     return Draft._meta.get_field(field).get_db_prep_value(value, connection)  # type: ignore[union-attr]
 
 
+@compiled
+def _as_it_stands() -> QuerySet[Draft, Any]:
+    photographs = Attachment.objects.filter(draft=_ID)
+    return Draft.objects.filter(pk=_ID).values_list(*_COLUMNS, Exists(photographs))
+
+
+@compiled
+def _locked() -> QuerySet[Draft, Any]:
+    """One that waited for its lock cannot say that it has no photographs: some may have come."""
+    return Draft.objects.select_for_update().filter(pk=_ID).values_list(*_COLUMNS, Value(True))
+
+
 def read_draft(draft_id: UUID, *, lock: bool) -> Draft | None:
-    """One that waited for its lock cannot say whether it has photographs: some may have come."""
-    suffix = " FOR UPDATE" if connection.features.has_select_for_update else ""
-    rows = Draft.objects.raw(_LOCK + suffix if lock else _READ, [_param("id", draft_id)])
-    return next(iter(rows), None)
+    for *values, may_have_photographs in (_locked if lock else _as_it_stands)(id=draft_id):
+        draft = Draft.from_db(DEFAULT_DB_ALIAS, _COLUMNS, values)
+        draft.may_have_photographs = may_have_photographs
+        return draft
+    return None
 
 
 class DraftRequest(SignedInRequest):
