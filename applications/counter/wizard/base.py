@@ -79,7 +79,8 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
     def get(self, request: DraftRequest, step: str | None = None) -> HttpResponseBase:
         if detour := self.enter(step):
             return detour
-        form = self.get_form(data=self.progress.typed(self.step))
+        typed, case = self.progress.typed(self.step), self.progress.case(self.step)
+        form = self.step.form(typed, prefix=self.step.name, case=case)
         if self.step.name not in self.progress.notes.refused:
             form.errors.clear()  # Half-typed values are shown back without complaint.
         return self.show(form)
@@ -210,7 +211,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         return [self.step.template]
 
     def get_context_data(self, form: StepForm, **kwargs: Any) -> dict[str, Any]:
-        back = self.steps.prev
+        back = self.progress.before(self.step)
         return {
             "form": form,
             "draft": self.draft,
@@ -218,7 +219,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             "step": self.step,
             "stages": STAGES,
             "stage": self.step.stage,
-            "back": back if back and STEPS[back].is_customers == self.step.is_customers else None,
+            "back": back.name if back and back.is_customers == self.step.is_customers else None,
             "save_url": step_url(self.draft.pk, self.step, saving=True),
             **kwargs,
         }

@@ -1,7 +1,7 @@
 """What follows from a draft's edition and its accepted answers."""
 
-from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from applications.counter.forms.base import Case
 from applications.counter.wizard.notes import Notes
@@ -18,12 +18,13 @@ class Layout:
         given_anywhere = {k: v for given in notes.accepted.values() for k, v in given.items()}
         # An answer turns only on earlier ones, so settling them all at once serves every step.
         settled = settle(draft.terms, given_anywhere)
-        case = Case(draft.terms, today, draft=draft, papers_for=notes.papers_for)
+        knowing = partial(Case, draft.terms, today, draft=draft, papers_for=notes.papers_for)
+        case = knowing({})
         for step in STEPS.values():
             self.cases[step] = case
             if given := notes.accepted.get(step.name):
                 added = {key: settled[key] for key in given if key in settled}
-                case = replace(case, earlier={**case.earlier, **added})
+                case = knowing({**case.earlier, **added})
 
     def follows_from(self, draft: Draft, notes: Notes) -> bool:
         return self._basis == _basis(draft, notes)

@@ -73,6 +73,10 @@ class Progress:
         """Those that apply, in order."""
         return list(filter(self._layout.applies, ORDER))
 
+    def before(self, step: Step) -> Step | None:
+        earlier = () if step.is_aside else ORDER[: ORDER.index(step)]
+        return next(filter(self._layout.applies, reversed(earlier)), None)
+
     def after(self, step: Step) -> Step:
         """The next that applies. The check page always does, and the signature follows the rest."""
         return next(filter(self._layout.applies, ORDER[ORDER.index(step) + 1 :]))
