@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import Http404, HttpResponse, HttpResponseBase, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
@@ -104,7 +104,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         if detour := self.check_leaving():
             return detour
         if (back := request.POST.get("wizard_goto_step")) and back in self.get_form_list():
-            return redirect(self.get_step_url(back))
+            return self.go_to(STEPS[back])
         if refusals:
             form.errors.clear()
         if refusals or not self.progress.judge(self.step, form):
@@ -120,8 +120,11 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
         said = {} if state.is_locked(self.request) else self.hints(form, refusals)
         return {"hints": said, "refused": bool(refusals), "received": list(self.uploads)}
 
+    def go_to(self, step: Step) -> HttpResponseBase:
+        return HttpResponseRedirect(step_url(self.draft.pk, step))
+
     def stay(self) -> HttpResponseBase:
-        return redirect(self.get_step_url(self.step.name))
+        return self.go_to(self.step)
 
     def enter(self, name: str | None) -> HttpResponseBase | None:
         """Take up the step named in the URL, or say where to go instead."""
@@ -169,7 +172,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
             messages.error(self.request, str(refusal))
             self.progress.withdraw(CONFIRM)
             self.progress.judge_again()
-            return redirect(self.get_step_url(self.progress.first_incomplete.name))
+            return self.go_to(self.progress.first_incomplete)
         return response
 
     # What each half decides.
@@ -205,7 +208,7 @@ class DraftWizard(NamedUrlWizardView):  # type: ignore[misc]
 
     def render_revalidation_failure(self, step: str, form: StepForm) -> HttpResponseBase:
         self.progress.judge(STEPS[step], form)
-        return redirect(self.get_step_url(step))
+        return self.go_to(STEPS[step])
 
     def get_template_names(self) -> list[str]:
         return [self.step.template]

@@ -28,8 +28,7 @@ LONGEST_DEVICE = 300
 
 class CustomerWizard(DraftWizard):
     def check_entry(self, step: Step | None) -> str | None:
-        progress, hand_back = self.progress, self.url("counter:hand_back")
-        is_handed_over = state.is_handed_over(self.request)
+        progress, is_handed_over = self.progress, state.is_handed_over(self.request)
         if not (is_handed_over or self.saves_only):
             return self.url("counter:draft")
         if not (progress.first_incomplete.is_customers and self._is_latest_hand_over()):
@@ -38,7 +37,7 @@ class CustomerWizard(DraftWizard):
                 and not self.saves_only
             ):
                 messages.warning(self.request, str(ConsentVoid()))
-            return hand_back
+            return self.url("counter:hand_back")
         if not is_handed_over:
             # The page outlived its sign-in, and the new one is in the customer's hands too.
             self.confine()
@@ -46,7 +45,7 @@ class CustomerWizard(DraftWizard):
         if self.request.method == "GET" and not self._terms_stand():
             progress.withdraw(CONFIRM)
             messages.warning(self.request, str(ConsentVoid()))
-            return hand_back
+            return self.url("counter:hand_back")
         here = self.get_step_url(progress.first_incomplete.name)
         if not (step and step.is_customers and progress.can_reach(step)):
             return here
@@ -106,7 +105,7 @@ class CustomerWizard(DraftWizard):
         elif DISCLOSURE.name in self.progress.accepted:
             # Changing to paper adds a question to the disclosure.
             self.progress.judge(DISCLOSURE, self.progress.form(DISCLOSURE))
-        return redirect(self.get_step_url(self.progress.after(self.step).name))
+        return self.go_to(self.progress.after(self.step))
 
     def done(self, form_list: list[StepForm], **kwargs: Any) -> HttpResponseBase:
         form: SignForm = kwargs["form_dict"][SIGN.name]

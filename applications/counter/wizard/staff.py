@@ -94,7 +94,7 @@ class StaffWizard(ReadingWizard):
         if self.progress.notes.reviewed or following is CONFIRM:
             self.progress.mark_reviewed()
             return redirect(self.resume_url())
-        return redirect(self.get_step_url(following.name))
+        return self.go_to(following)
 
     def _record_verdict(self) -> None:
         verdict, draft = self.verdict, self.draft
@@ -109,7 +109,7 @@ class StaffWizard(ReadingWizard):
         photos.drop_signed_copies(self.draft)
         drafts.resume(draft=self.draft)
         self.confine()
-        return redirect(self.get_step_url(self.progress.first_incomplete.name))
+        return self.go_to(self.progress.first_incomplete)
 
     def done(self, form_list: list[StepForm], **kwargs: Any) -> HttpResponseBase:
         application = corrections.resubmit(

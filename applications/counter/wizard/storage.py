@@ -74,9 +74,10 @@ class DraftStorage(BaseStorage):  # type: ignore[misc]
         if not draft.is_finished and self.data != self._stored:
             # A GET holds no lock. What it notes can be worked out again, so it yields to any
             # write made since it read the row.
+            data = json.dumps(self.data, separators=(",", ":"))
             new, old = (_param("updated_at", each) for each in (now, draft.updated_at))
             with connection.cursor() as cursor:
-                cursor.execute(_SAVE, [json.dumps(self.data), new, _param("id", draft.pk), old])
+                cursor.execute(_SAVE, [data, new, _param("id", draft.pk), old])
 
 
 def for_request(prefix: str, request: DraftRequest, file_storage: None) -> DraftStorage:
