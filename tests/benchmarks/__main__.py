@@ -64,7 +64,8 @@ def measure(cluster, folder, options):
     sites = Sites(cluster, folder, staff=options.tablets)
     tables = scale.Tables(sites, rows=options.rows, rounds=options.rounds)
     benchmarks = {
-        "step": lambda: step.measure(sites, rounds=options.rounds),
+        # It lies so near its target that fewer rounds meet or miss it by chance.
+        "step": lambda: step.measure(sites, rounds=4 * options.rounds),
         "submit": lambda: submit.measure(sites, rounds=options.rounds),
         "queue": tables.queue,
         "queue_vs_admin": tables.queue_vs_admin,
