@@ -13,7 +13,12 @@ from typing import Any
 # All that Python needs to start. The rest of the environment holds keys and passwords.
 INHERITED = ("PATH", "PYTHONHOME", "LD_LIBRARY_PATH", "SYSTEMROOT")
 # onnxruntime would report to its maker, and each thread of OpenBLAS reserves memory of its own.
-SET = {"ORT_DISABLE_TELEMETRY": "1", "OPENBLAS_NUM_THREADS": "1"}
+# A fresh process gets its memory sooner in huge pages.
+SET = {
+    "ORT_DISABLE_TELEMETRY": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
 
 
 def _launch(module: str, *arguments: str) -> dict[str, Any]:

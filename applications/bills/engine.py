@@ -79,10 +79,10 @@ class Engine:
         width = strip.shape[1]
         padded = np.pad(strip, ((0, 0), (0, max(16 - width, -width % 8))), mode="edge")
         output = _run(self._reader, padded[None])[0]
-        scores = output[:, self._columns]
+        scores = output.take(self._columns, axis=1)
         np.add.at(scores.T, self._positions[self._variants], output.T[self._variants])
         best = scores.argmax(axis=1)
-        sureness = scores.max(axis=1) / np.maximum(scores.sum(axis=1), 1e-9)
+        sureness = scores[np.arange(len(best)), best] / np.maximum(scores.sum(axis=1), 1e-9)
         step = padded.shape[1] / len(best) / width
         starts = np.flatnonzero(np.diff(best, prepend=-1)).tolist()
         return [

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from applications.bills.spelling import distance, folded
 
@@ -208,29 +208,29 @@ def _misread(key: str) -> Label | None:
     key = re.sub(rf"^\W+|{_NOTE}*\W*$", "", key)
     if not 3 <= len(key) <= 14:
         return None
-    if (mended := key.translate(BLURS)) in _spellings():
-        return _spellings()[mended]
+    if (mended := key.translate(BLURS)) in _SPELLINGS:
+        return _SPELLINGS[mended]
     allowed = 1 if len(key) < 6 else 2 if len(key) < 8 else 3
     letters = set(key)
     near = sorted(
         (
-            (distance(key, word), label.rank, word)
-            for word, label in _spellings().items()
-            if abs(len(word) - len(key)) <= 1 and len(letters - set(word)) <= allowed
+            (distance(key, word), _SPELLINGS[word].rank, word)
+            for length in range(len(key) - 1, len(key) + 2)
+            for word, its_letters in _BY_LENGTH.get(length, ())
+            if len(letters - its_letters) <= allowed
         ),
     )
     if not near or near[0][0] > allowed:
         return None
     if key.startswith("受"):  # 受電地点特定番号, however blurred, is not the supply point's.
         return Label(OTHER)
-    labels = [_spellings()[word] for steps, _, word in near if steps == near[0][0]]
+    labels = [_SPELLINGS[word] for steps, _, word in near if steps == near[0][0]]
     if len({label.field for label in labels}) > 1 or _NOT_THIS.search(key):
         return Label(OTHER)
     return Label(labels[0].field, labels[0].rank)
 
 
-@cache
-def _spellings() -> dict[str, Label]:
+def _all_spellings() -> dict[str, Label]:
     spellings: dict[str, Label] = {}
     for word, label in LABELS.items():
         if len(word) >= 3 and word not in _ALONE:
@@ -242,3 +242,10 @@ def _spellings() -> dict[str, Label]:
                     others = ("次回", "前回", "前月", "前年同月", "昨年同月の")
                     spellings |= {when + polite + word: Label(OTHER) for when in others}
     return spellings
+
+
+_SPELLINGS = _all_spellings()
+_BY_LENGTH = {
+    length: [(word, set(word)) for word in _SPELLINGS if len(word) == length]
+    for length in set(map(len, _SPELLINGS))
+}
