@@ -83,7 +83,8 @@ class Tablet:
         leaves = page.locator(selector).get_attribute("type") != "button"
         with page.expect_navigation() if leaves else nullcontext():
             page.touchscreen.tap(*spot)
-            page.clock.run_for(int(gap * 1000))
+        # Only now: time that is run while a page is replaced can be counted twice.
+        page.clock.run_for(int(gap * 1000))
         page.touchscreen.tap(*spot)
         page.clock.resume()
         expect(page.locator(".tap-shield, form[aria-busy]")).to_have_count(0)

@@ -92,7 +92,7 @@ def test_no_tab_keeps_one_customers_pages_for_the_next(open_tablet, staff):
     expect_blank(receipt, number)
     expect_blank(copy, "data:image")
     expect_blank(spare, number)
-    expect(page.get_by_text(number)).to_be_visible()
+    expect(page.get_by_text(f"{number} は、送信済みです")).to_be_visible()
 
 
 def test_a_tab_that_slept_through_the_hand_over_blanks_itself(open_tablet, staff, make_application):
