@@ -2,12 +2,14 @@
 
 import hmac
 from datetime import datetime
+from typing import Any
 
 from django.conf import settings
 
 from applications.api.models import Reference, Token
 from applications.errors import Refused
-from applications.hashing import canonical
+from applications.hashing import canonical, digest
+from applications.models import Application
 
 
 def claim(
@@ -29,6 +31,36 @@ def claim(
             "別の依頼であれば、別の値を付けてください。"
         )
     return reference, is_new
+
+
+class ResultsClaim:
+    """A name is one retailer's own, but the same request is a repeat under any token's limit."""
+
+    def __init__(self, name: str | None, *, content: object, token: Token, now: datetime) -> None:
+        self._references: list[Reference] = []
+        # What this request was told before, with an entry for each result.
+        self.first_answer: list[dict[str, Any]] | None = None
+        if not name:
+            return
+        own, anyones = self._references = [
+            claim(name, among=among, content=content, token=token, now=now)[0]
+            for among in (f"retailer {token.retailer_code}", f"results {digest(content)}")
+        ]
+        if own.answer:
+            self.first_answer = own.answer["results"]
+        elif anyones.answer and _could_have_sent(token, anyones.answer["results"]):
+            self.first_answer = anyones.answer["results"]
+
+    def keep(self, results: list[dict[str, Any]]) -> None:
+        for reference in self._references:
+            if not reference.answer:
+                reference.answer = {"results": results}
+                reference.save(update_fields=["answer"])
+
+
+def _could_have_sent(token: Token, results: list[dict[str, Any]]) -> bool:
+    named = Application.objects.filter(number__in=[each["number"] for each in results])
+    return all(token.reaches_retailer(each.terms.retailer.code) for each in named.only("edition"))
 
 
 def _keyed(value: object) -> str:

@@ -1,6 +1,5 @@
 """What the files of `review.retailer` carry, with no file."""
 
-from datetime import datetime
 from typing import Annotated, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -13,12 +12,10 @@ from pydantic import BaseModel, Field
 
 from applications.api import references
 from applications.api.gate import TokenRequest, router_for
-from applications.api.models import Reference, Scope, Token
+from applications.api.models import Scope
 from applications.api.problems import Invalid, responses
 from applications.api.routes.shapes import LARGEST_KEY, Moment, ReferenceName, RowNumber, one_of
 from applications.errors import Refused
-from applications.hashing import digest
-from applications.models import Application
 from applications.review.retailer import changes, exports, models, queries
 from applications.review.retailer.operations import NothingToSend
 from applications.review.retailer.results.planning import Plan, make_plan
@@ -260,42 +257,20 @@ def _record(request: TokenRequest, body: Results, *, correction: str) -> Recorde
         _require_fetched(plan)
         return _outcomes(plan)
     with transaction.atomic():
-        claims = _claims(body.reference, [posted, correction], token, now) if body.reference else []
-        outcomes = _first_answer(claims, token)
-        if outcomes is None:
+        claimed = references.ResultsClaim(
+            body.reference, content=[posted, correction], token=token, now=now
+        )
+        if claimed.first_answer is not None:
+            outcomes = RecordedResults.model_validate({"results": claimed.first_answer})
+        else:
             plan = record_results(
                 reading=reading, by=None, now=now, correction=correction, retailer_code=code
             )
             _require_fetched(plan)
             outcomes = _outcomes(plan)
         # Not the doubts, which may quote a reason.
-        kept = {"results": [each.model_dump() | {"doubts": []} for each in outcomes.results]}
-        for claimed in claims:
-            if not claimed.answer:
-                claimed.answer = kept
-                claimed.save(update_fields=["answer"])
+        claimed.keep([each.model_dump() | {"doubts": []} for each in outcomes.results])
     return outcomes
-
-
-def _claims(name: str, content: object, token: Token, now: datetime) -> list[Reference]:
-    """A name is one retailer's own, but the same request is a repeat under any token's limit."""
-    return [
-        references.claim(name, among=among, content=content, token=token, now=now)[0]
-        for among in (f"retailer {token.retailer_code}", f"results {digest(content)}")
-    ]
-
-
-def _first_answer(claims: list[Reference], token: Token) -> RecordedResults | None:
-    """Another limit's is given only if this token could have sent the request itself."""
-    for claimed in claims:
-        if claimed.answer:
-            answer = RecordedResults.model_validate(claimed.answer)
-            named = Application.objects.filter(number__in=[each.number for each in answer.results])
-            if claimed is claims[0] or all(
-                token.reaches_retailer(each.terms.retailer.code) for each in named.only("edition")
-            ):
-                return answer
-    return None
 
 
 def _require_fetched(plan: Plan) -> None:
